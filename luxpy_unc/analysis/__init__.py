@@ -1,0 +1,1 @@
+"""Statistics, budgets and the law of propagation, on graph nodes."""

@@ -1,0 +1,1 @@
+"""The table of luxpy functions, their installation, and the pitfall warnings."""

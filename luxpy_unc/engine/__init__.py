@@ -1,0 +1,1 @@
+"""Sources, the graph and its evaluation in blocks. Knows nothing of light."""

@@ -1,0 +1,97 @@
+"""Linear operations: from a source's numbers to a quantity, and from a quantity to its sums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..checks import Array
+from .graph import Op
+
+# BLAS rounds a row differently according to how many rows come with it, so products are made
+# in tiles of this height, and the last one is padded.
+TILE = 64
+
+
+def product(rows: Array, matrix: Array) -> Array:
+    """Return ``rows @ matrix`` over the last axis; a row's result never depends on the others."""
+    inner, outer = matrix.shape
+    count = int(np.prod(rows.shape[:-1]))
+    flat = rows.reshape(count, inner)
+    if flat.strides[1] != flat.itemsize or flat.strides[0] < inner * flat.itemsize:
+        flat = np.ascontiguousarray(flat)
+    if count % TILE:
+        flat = np.concatenate((flat, np.zeros((-count % TILE, inner), flat.dtype)))
+    tiles = np.matmul(flat.reshape(len(flat) // TILE, TILE, inner), matrix)
+    return tiles.reshape(len(flat), outer)[:count].reshape(*rows.shape[:-1], outer)
+
+
+class AffineOp(Op):
+    """An operation that is affine in all of its inputs together."""
+
+    def is_affine(self, varying: Sequence[bool]) -> bool:
+        return True
+
+
+@dataclass(frozen=True, eq=False)
+class Spread(AffineOp, tag="spread"):
+    """``offset + scale * numbers``, with a trial's numbers laid out in `layout`."""
+
+    offset: Array
+    scale: Array
+    layout: tuple[int, ...]
+
+    def apply(self, *stacks: Array) -> Array:
+        numbers = stacks[0].reshape(len(stacks[0]), *self.layout)
+        shape = np.broadcast_shapes(self.layout, self.scale.shape, self.offset.shape)
+        result = np.empty((len(numbers), *shape))
+        result[...] = numbers
+        result *= self.scale
+        result += self.offset
+        return result
+
+
+@dataclass(frozen=True, eq=False)
+class Mix(AffineOp, tag="mix"):
+    """``offset + numbers @ matrix``, shaped as `offset`.
+
+    The sources' numbers are joined end to end. If they are a multiple of the matrix's height,
+    each group of that many makes one row of the result.
+    """
+
+    offset: Array
+    matrix: Array
+    # Single precision halves the cost. It rounds the deviation, never the value, to about 1e-7.
+    single: bool = False
+
+    @cached_property
+    def _single_matrix(self) -> Array:
+        return self.matrix.astype(np.float32)
+
+    def apply(self, *stacks: Array) -> Array:
+        numbers = stacks[0] if len(stacks) == 1 else np.hstack(broadcast_trials(stacks))
+        groups = numbers.reshape(len(numbers), -1, len(self.matrix))
+        if self.single and groups.dtype == np.float32:
+            deviation = product(groups, self._single_matrix).astype(float)
+        else:
+            deviation = product(groups.astype(float, copy=False), self.matrix)
+        result = deviation.reshape(len(numbers), *self.offset.shape)
+        result += self.offset
+        return result
+
+
+@dataclass(frozen=True, eq=False)
+class Project(AffineOp, tag="project"):
+    """``values @ matrix`` over the last axis."""
+
+    matrix: Array
+
+    def apply(self, *stacks: Array) -> Array:
+        return product(stacks[0], self.matrix)
+
+
+def broadcast_trials(stacks: Sequence[Array]) -> list[Array]:
+    """Give every stack the full number of trials, without copying."""
+    count = max(len(stack) for stack in stacks)
+    return [np.broadcast_to(stack, (count, *stack.shape[1:])) for stack in stacks]

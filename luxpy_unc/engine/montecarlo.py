@@ -1,0 +1,111 @@
+"""Monte Carlo draws of nodes: streamed in batches or held whole, and cached for reuse."""
+
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+
+import numpy as np
+import psutil
+
+from ..checks import Array
+from . import settings
+from .cache import cache
+from .feeds import RandomFeed
+from .graph import Node, sources_of, walk
+from .plan import Plan
+from .scheduling import batches
+from .slopes import linear_shortcuts
+from .source import Source, separate
+
+# Draws that a run keeps without being asked take at most this share of the memory budget.
+_SPARE_SHARE = 0.25
+
+
+def feed_for(only: Iterable[Source] | None) -> RandomFeed:
+    """The Monte Carlo feed with `only` these sources on; None is all."""
+    return RandomFeed(None if only is None else frozenset(source.identity for source in only))
+
+
+def stream(
+    nodes: Sequence[Node], stop: int, *, start: int = 0, only: Iterable[Source] | None = None
+) -> Generator[list[Array], None, None]:
+    """Yield the nodes' stacks for the trials `start` to `stop`, a batch at a time, in order."""
+    if only is None:
+        separate(sources_of(nodes))
+    else:
+        separate(only := list(only))
+    feed = feed_for(only)
+    known: dict[Node, Array] = {}
+
+    def unknown_inputs(node: Node) -> Sequence[Node]:
+        held = cache.get(node, feed)
+        if held is None or len(held) < stop:
+            return node.inputs
+        known[node] = held
+        return ()
+
+    needed = [node for node in walk(nodes, unknown_inputs) if node not in known]
+    spare = _worth_keeping(needed, nodes, stop) if start == 0 else []
+    shortcuts = {} if only is None or known else linear_shortcuts(nodes, feed, stop - start)
+    if shortcuts:
+        reached = set(walk(nodes, lambda node: () if node in shortcuts else node.inputs))
+        spare = [node for node in spare if node in reached]
+    kept = [np.empty((stop, *node.nominal.shape)) for node in spare]
+    plan = Plan([*nodes, *spare], feed, known, shortcuts)
+    with closing(batches(plan, start, stop)) as results:
+        for first, stacks in results:
+            for whole, stack in zip(kept, stacks[len(nodes) :], strict=True):
+                whole[first : first + len(stack)] = stack
+            yield stacks[: len(nodes)]
+    for node, whole in zip(spare, kept, strict=True):
+        cache.put(node, feed, whole)
+
+
+def _worth_keeping(needed: Sequence[Node], targets: Sequence[Node], trials: int) -> list[Node]:
+    """Pick the nodes that are dear to make and cheap to hold, such as XYZ behind a spectrum."""
+    room = settings.current().memory * _SPARE_SHARE
+    chosen = []
+    for node in reversed(needed):
+        if node.op is None or node in targets:
+            continue
+        size = node.nominal.size
+        narrows = any(8 * size <= p.nominal.size and not p.is_constant for p in node.inputs)
+        if (narrows or node.op.foreign) and 8 * size * trials <= room:
+            room -= 8 * size * trials
+            chosen.append(node)
+    return chosen
+
+
+def draws(
+    nodes: Sequence[Node], trials: int | None = None, *, only: Iterable[Source] | None = None
+) -> list[Array]:
+    """Return the read-only draws of the nodes, trials first, from one pass."""
+    trials = settings.current().trials if trials is None else trials
+    only = None if only is None else list(only)
+    separate(sources_of(nodes) if only is None else only)
+    feed = feed_for(only)
+    found = {node: cache.get(node, feed) for node in nodes}
+    held = {node: old for node, old in found.items() if old is not None and len(old) >= trials}
+    missing = [node for node in found if node not in held]
+    if missing:
+        require_memory(trials, sum(node.nominal.size for node in missing))
+        held.update({node: np.empty((trials, *node.nominal.shape)) for node in missing})
+        first = 0
+        with closing(stream(missing, trials, only=only)) as results:
+            for stacks in results:
+                for node, stack in zip(missing, stacks, strict=True):
+                    held[node][first : first + len(stack)] = stack
+                first += len(stacks[0])
+        for node in missing:
+            cache.put(node, feed, held[node])
+    return [held[node][:trials] for node in nodes]
+
+
+def require_memory(trials: int, numbers: int) -> None:
+    """Refuse to hold more draws than the machine has room for."""
+    needed = 8 * trials * numbers
+    if needed > 2**26 and needed > (free := psutil.virtual_memory().available):
+        raise MemoryError(
+            f"{trials:,} draws of {numbers:,} numbers need {needed / 1e9:,.1f} GB, and "
+            f"{free / 1e9:,.1f} GB are free. Lower trials or index the value first; .estimate, .u "
+            "and .cov work without holding the draws."
+        )

@@ -1,0 +1,1 @@
+"""Tuned array code: plain arrays in, plain arrays out."""

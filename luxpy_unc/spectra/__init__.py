@@ -1,0 +1,1 @@
+"""Uncertain spectra and the effects that make them so."""

@@ -1,0 +1,295 @@
+"""The array behaviour of an uncertain value: indexing, views, assignment and NumPy's protocols."""
+
+import sys
+from collections.abc import Callable, Iterator
+from types import CodeType
+from typing import Any, ClassVar, NoReturn, Self
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from ..checks import Array
+from ..engine.graph import Node
+from ..errors import UncertaintyLostError, calling_packages
+from .gather import PLAIN, Pool, plain_mask
+
+#: NumPy function, or "ufunc", to its rule. The `rules_*` modules fill it; nothing else passes.
+RULES: dict[Any, Callable[..., Any]] = {}
+
+#: The code of luxpy's own functions that the bridge stands in for. They never get our values.
+BRIDGED_CODE: set[CodeType] = set()
+
+_REMEDY = "Use .nominal for the plain value, or lu.lift(function) to run a function on every draw."
+
+
+def _method(function: Any) -> Any:
+    def method(self: Any, *args: Any, **kwargs: Any) -> Any:
+        return function(self, *args, **kwargs)
+
+    method.__doc__ = f"As `numpy.{function.__name__}`, on every draw."
+    return method
+
+
+def _in_place(ufunc: np.ufunc) -> Any:
+    def method(self: Any, other: Any) -> Any:
+        if self.ndim == 0:  # like NumPy's scalars, which are immutable
+            return ufunc(self, other)
+        return ufunc(self, other, out=self)
+
+    return method
+
+
+class GraphArray(NDArrayOperatorsMixin):
+    """A mutable array whose content is an immutable node.
+
+    Writing replaces the node, so results computed earlier keep what they were computed from.
+    Where NumPy gives a view, so does this: it remembers its base and its places in it.
+    """
+
+    #: Subclasses with their tests; a node gets the last one whose test it passes.
+    kinds: ClassVar[list[tuple[type["GraphArray"], Callable[[Node], bool]]]] = []
+
+    _content: Node
+    _base: "GraphArray | None" = None
+    _places: Array
+    _base_seen: Node
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        raise TypeError("make uncertain values with lu.normal, lu.spectrum and their kin")
+
+    @classmethod
+    def _of(cls, node: Node) -> Any:
+        value = object.__new__(GraphArray)
+        value._become(node)
+        return value
+
+    def _become(self, node: Node) -> None:
+        self._content = node
+        self.__class__ = next(kind for kind, fits in reversed(self.kinds) if fits(node))
+
+    @property
+    def _node(self) -> Node:
+        if self._base is not None and (seen := self._base._content) is not self._base_seen:
+            pool = Pool()
+            index = pool.positions(seen).ravel()[self._places]
+            self._become(pool.gather(index, seen.nominal.ravel()[self._places]))
+            self._base_seen = seen
+        return self._content
+
+    @property
+    def nominal(self) -> Any:
+        """The plain value: what the calculation gives for the nominal inputs."""
+        return self._node.nominal.copy()[()]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._content.nominal.shape
+
+    @property
+    def ndim(self) -> int:
+        return self._content.nominal.ndim
+
+    @property
+    def size(self) -> int:
+        return self._content.nominal.size
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self._node.nominal.dtype
+
+    def __len__(self) -> int:
+        return len(self._content.nominal)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[i] for i in range(len(self)))
+
+    def _rearranged(self, move: Callable[[Array], Any]) -> Any:
+        """Apply a function that only moves elements; give a view where it gives one."""
+        node = self._node
+        pool = Pool()
+        moved = move(node.nominal)
+        result = self._of(pool.gather(move(pool.positions(node)), moved))
+        if self.ndim and np.ndim(moved) and np.may_share_memory(moved, node.nominal):
+            places = move(own := self._own_places())
+            if np.may_share_memory(places, own):
+                base = self if self._base is None else self._base
+                result._base, result._places, result._base_seen = base, places, base._content
+        return result
+
+    def _own_places(self) -> Array:
+        return np.arange(self.size).reshape(self.shape) if self._base is None else self._places
+
+    def _indexes_plain(self) -> Array:
+        """The elements that indexing returns as plain numbers."""
+        return plain_mask(self._node) & (not self._node.is_constant)
+
+    def __getitem__(self, key: Any) -> Any:
+        if sys._getframe(1).f_code in BRIDGED_CODE:
+            refuse("calling luxpy's plain function")
+        key = _plain_key(key)
+        plain = self._indexes_plain()[key]
+        if plain.size and plain.all():
+            return self._node.nominal[key].copy()
+        return self._rearranged(lambda array: array[key])
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if isinstance(mask := _last(key), GraphArray) and not mask._node.is_constant:
+            self._assign_where(key[:-1] if isinstance(key, tuple) else (), mask, value)
+            return
+        base = self if self._base is None else self._base
+        places = self._own_places()[_plain_key(key)]
+        given = node_of(value)
+        pool = Pool()
+        nominal = base._content.nominal.copy()
+        if nominal.dtype.kind != "f" and given.nominal.dtype != nominal.dtype:
+            raise TypeError(f"cannot store {given.nominal.dtype} in {nominal.dtype} values")
+        index = np.where(base._indexes_plain(), PLAIN, pool.positions(base._content))
+        index.reshape(-1)[places] = PLAIN if given.is_constant else pool.positions(given)
+        nominal.reshape(-1)[places] = given.nominal
+        base._become(pool.gather(index, nominal))
+
+    def _assign_where(self, before: tuple[Any, ...], mask: Any, value: Any) -> None:
+        """``x[x < 0] = 0``: the mask differs from draw to draw."""
+        target = self._rearranged(lambda array: array[_plain_key(before)])
+        if mask.dtype != bool or mask.shape != target.shape or np.ndim(value):
+            raise UncertaintyLostError(
+                "an uncertain index can only be a mask of the same shape, assigned one number; "
+                f"use np.where(mask, a, b). {_REMEDY}"
+            )
+        self[before] = np.where(mask, value, target)
+
+    def copy(self, order: str = "C") -> Self:
+        """Return a value that can be written to separately. It has the same errors."""
+        return self._of(self._node)
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return wrap, (self._node,)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
+        return RULES["ufunc"](ufunc, method, *inputs, **kwargs)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if function not in RULES:
+            refuse(f"numpy.{function.__name__}")
+        return RULES[function](*args, **kwargs)
+
+    def _certain(self, action: str) -> Array:
+        if not self._node.is_constant:
+            refuse(action)
+        return self._node.nominal
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        what = "converting to a plain array (np.array, np.asarray, a list of uncertain values)"
+        return np.array(self._certain(what), dtype=dtype)
+
+    def __float__(self) -> float:
+        return float(self._certain("float()"))
+
+    def __int__(self) -> int:
+        return int(self._certain("int()"))
+
+    def __index__(self) -> int:
+        return self._certain("use as an index").__index__()
+
+    def __bool__(self) -> bool:
+        return bool(self._certain("a truth test (if, and, or, min, max)"))
+
+    def __round__(self, digits: int = 0) -> Any:
+        return np.round(self, digits)
+
+    @property
+    def T(self) -> Any:
+        return np.transpose(self)
+
+    def transpose(self, *axes: Any) -> Any:
+        return self._rearranged(lambda array: array.transpose(*axes))
+
+    def reshape(self, *shape: Any, **options: Any) -> Any:
+        return self._rearranged(lambda array: array.reshape(*shape, **options))
+
+    def flatten(self, order: Any = "C") -> Any:
+        return self.ravel(order).copy()
+
+    def item(self, *index: int) -> Any:
+        """Return one element, still uncertain."""
+        return self._rearranged(lambda array: np.array(array.item(*index)))
+
+    def tolist(self) -> Any:
+        """Return nested lists of the elements, still uncertain."""
+        return [part.tolist() for part in self] if self.ndim else self
+
+    def astype(self, dtype: Any, **options: Any) -> Any:
+        if np.dtype(dtype) != float:
+            refuse(f"astype({np.dtype(dtype)})")
+        return self.copy() if self.dtype == float else self * 1.0
+
+    sum, mean, std, var, prod = map(_method, (np.sum, np.mean, np.std, np.var, np.prod))
+    min, max, argmin, argmax = map(_method, (np.min, np.max, np.argmin, np.argmax))
+    any, all, cumsum, cumprod = map(_method, (np.any, np.all, np.cumsum, np.cumprod))
+    ravel, squeeze, swapaxes, take = map(_method, (np.ravel, np.squeeze, np.swapaxes, np.take))
+    repeat, diagonal, trace = map(_method, (np.repeat, np.diagonal, np.trace))
+    dot, clip, round = map(_method, (np.dot, np.clip, np.round))
+
+    __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
+    __itruediv__, __ifloordiv__ = map(_in_place, (np.divide, np.floor_divide))
+    __ipow__, __imod__ = map(_in_place, (np.power, np.remainder))
+    __iand__, __ior__, __ixor__ = map(_in_place, (np.bitwise_and, np.bitwise_or, np.bitwise_xor))
+
+
+def wrap(node: Node) -> Any:
+    """Return the value of a node: an `Uncertain`, or the subclass that fits it."""
+    return GraphArray._of(node)
+
+
+def node_of(value: Any) -> Node:
+    """Return the node of an uncertain value, a plain one, or a nested list of either."""
+    if isinstance(value, GraphArray):
+        return value._node
+    if isinstance(value, list | tuple) and holds_uncertain(value):
+        return np.stack([wrap(node_of(part)) for part in value])._node  # type: ignore[attr-defined]
+    if np.ma.is_masked(value):
+        raise TypeError("masked arrays do not mix with uncertain values; fill the mask first")
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"uncertain values work with real numbers only, not {value!r:.60}")
+    return Node(array.astype(float) if array.dtype.kind == "f" else array)
+
+
+def holds_uncertain(value: Any) -> bool:
+    """Whether `value` is uncertain, or a list, tuple or dict with such a value inside."""
+    if isinstance(value, GraphArray):
+        return True
+    if isinstance(value, dict):
+        return any(map(holds_uncertain, value.values()))
+    return isinstance(value, list | tuple) and any(map(holds_uncertain, value))
+
+
+def refuse(action: str) -> NoReturn:
+    """Raise the error for something that would drop the uncertainty."""
+    message = f"{action} would drop the uncertainty. {_REMEDY}"
+    if action.startswith("converting"):
+        message += " np.stack and np.vstack join uncertain values."
+    if "luxpy" in calling_packages():
+        message += (
+            " This happened inside luxpy. A name bound by `from luxpy import ...` before "
+            "`import luxpy_unc` is still luxpy's plain function: import luxpy_unc first."
+        )
+    raise UncertaintyLostError(message)
+
+
+def _last(key: Any) -> Any:
+    return key[-1] if isinstance(key, tuple) and key else key
+
+
+def _plain_key(key: Any) -> Any:
+    if isinstance(key, tuple):
+        return tuple(map(_plain_key, key))
+    if isinstance(key, GraphArray):
+        return key._certain("an index that differs from draw to draw (try np.where)")
+    return key
