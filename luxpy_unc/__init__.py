@@ -1,5 +1,13 @@
 """Measurement uncertainty for luxpy. After this import, luxpy takes uncertain values."""
 
+from ._public.basis import *  # noqa: F403
+from ._public.bridge import *  # noqa: F403
+from ._public.gum import *  # noqa: F403
+from ._public.noise import *  # noqa: F403
+from ._public.quantities import *  # noqa: F403
+from ._public.readers import *  # noqa: F403
+from ._public.report import *  # noqa: F403
+from ._public.spectrometer import *  # noqa: F403
 from .bridge.install import install, uninstall
 from .engine.settings import configure, configured
 from .errors import PitfallWarning, UncertaintyLostError, UncertaintyWarning

@@ -12,8 +12,8 @@ from .graph import Node, Op, walk
 from .linear import TILE
 from .source import Source
 
-# Numbers in one stack: few enough to stay in the processor's cache.
-_BLOCK_NUMBERS = 2**17
+# Numbers in one stack: they fit the processor's cache, and threads rarely wait for each other.
+_BLOCK_NUMBERS = 2**19
 # Past this a block gets fewer trials than a tile, to bound the memory of very wide values.
 _MAX_BLOCK_NUMBERS = 2**22
 _MAX_BLOCK = 8192

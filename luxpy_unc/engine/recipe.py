@@ -1,14 +1,14 @@
-"""The register of operations and samplers that a file may name."""
+"""The register of classes that a saved file may name."""
 
 from typing import Any, ClassVar
 
 
 class Recipe:
-    """A frozen dataclass that can be stored as a tag and its fields.
+    """An object that can be stored as a tag and its fields (a dataclass's, or all attributes).
 
-    A subclass declared with ``tag="..."`` promises that its fields are plain data (numbers,
-    strings, arrays, slices, containers of them, other recipes). The tag, the field names and
-    what they compute are then part of the file format. A subclass without a tag cannot be stored.
+    A subclass declared with ``tag="..."`` promises that its fields are data: numbers, strings,
+    bytes, arrays, sources, uncertain values, other recipes and containers of these. The tag, the
+    field names and what they compute are then part of the file format. Tags are not inherited.
     """
 
     tag: ClassVar[str | None] = None

@@ -113,7 +113,7 @@ class BasisEffect(Deviation):
         return Node(centre, Mix(centre.copy(), functions * u, single=True), [numbers])
 
 
-class Karha(BasisEffect):
+class Karha(BasisEffect, tag="Karha"):
     """Unknown correlation by Kärhä's method: sines up to `order`, weighted alike on average.
 
     δ has variance 1 at every wavelength. Order 0 is full correlation, and high orders approach
@@ -142,7 +142,7 @@ class Karha(BasisEffect):
         )
 
 
-class Maham(BasisEffect):
+class Maham(BasisEffect, tag="Maham"):
     """Unknown correlation by Maham's method: Legendre polynomials, weighted by 1 / order.
 
     The result settles as `order` grows; the default is 50, or the most that the grid resolves.

@@ -10,6 +10,7 @@ from .. import checks
 from ..checks import Array
 from ..engine.graph import Node, derive, leaf
 from ..engine.linear import Spread
+from ..engine.recipe import Recipe
 from ..engine.samplers import Normal, Sampler
 from ..engine.source import Source
 from ..values.array import wrap
@@ -17,7 +18,7 @@ from ..values.uncertain import Uncertain
 from .grids import on_grid, spectral_parameter
 
 
-class Effect:
+class Effect(Recipe):
     """One physical error of a spectrum. Subclass it and write `apply` to make your own.
 
     Parameters

@@ -19,7 +19,7 @@ def planck_ratio(wavelengths: Array, temperature: Any, reference: float) -> Any:
     return np.exp(x0 - x) * np.expm1(-x0) / np.expm1(-x)
 
 
-class PlanckTemperature(Effect):
+class PlanckTemperature(Effect, tag="PlanckTemperature"):
     """A filament whose `temperature` is uncertain by `u`, both in kelvin.
 
     The spectrum is multiplied by the ratio of Planck's law at the drawn and at the stated

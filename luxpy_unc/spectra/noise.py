@@ -15,7 +15,7 @@ from ..values.uncertain import Uncertain
 from .effect import Deviation, Effect, layout
 
 
-class Uncorrelated(Deviation):
+class Uncorrelated(Deviation, tag="Uncorrelated"):
     """Noise: an independent normal error at each wavelength, new for each spectrum.
 
     Parameters
@@ -35,7 +35,7 @@ class Uncorrelated(Deviation):
         return derive(Spread(offset, u, layout(numbers, count)), numbers)
 
 
-class Correlated(Deviation):
+class Correlated(Deviation, tag="Correlated"):
     """One normal error that moves all wavelengths together, such as that of a distance.
 
     `u` is as for `Uncorrelated`.
@@ -46,7 +46,7 @@ class Correlated(Deviation):
         return derive(Spread(offset, u, layout(numbers, 1)), numbers)
 
 
-class Covariance(Effect):
+class Covariance(Effect, tag="Covariance"):
     """A normal error with the covariance matrix `cov`, in the spectrum's unit squared.
 
     The matrix is on the spectrum's grid and may be singular.

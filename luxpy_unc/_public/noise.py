@@ -1,0 +1,3 @@
+"""Public names of this area."""
+
+__all__: list[str] = []
