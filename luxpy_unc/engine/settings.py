@@ -19,6 +19,8 @@ class Seeding:
         self.seed = secrets.randbits(48) if seed is None else checks.whole(seed, "seed", 0)
         self.positions = itertools.count()
         self.sobol_dimensions = 0
+        # Sources made after a file is loaded step around its streams.
+        self.loaded_streams: set[int] = set()
 
 
 @dataclasses.dataclass(frozen=True)

@@ -17,8 +17,6 @@ from .samplers import Sampler
 _lock = threading.RLock()
 _serials = itertools.count()
 _alive: "weakref.WeakValueDictionary[str, Source]" = weakref.WeakValueDictionary()
-# Streams that came from other processes; sources made here step around them.
-_foreign_streams: set[int] = set()
 
 
 class Source:
@@ -46,7 +44,7 @@ class Source:
         seeding, width = active.seeding, sampler.width(self.size)
         with _lock:
             self.stream = streams.stream_key(seeding.seed, next(seeding.positions), self.size)
-            while self.stream in _foreign_streams:
+            while self.stream in seeding.loaded_streams:
                 self.stream = streams.stream_key(self.stream)
             room = min(sobol.MAX_WIDTH, sobol.MAX_DIMENSIONS - seeding.sobol_dimensions)
             if active.sampling == "sobol" and 0 < width <= room:
@@ -95,7 +93,7 @@ def restore(state: dict[str, Any]) -> Source:
         if source is None:
             source = detached(state)
             source._register()
-            _foreign_streams.add(source.stream)
+            settings.current().seeding.loaded_streams.add(source.stream)
         return source
 
 

@@ -26,8 +26,8 @@ np.where(m > 5, m, -v); np.where(GRID > 2, v, 0); np.where(v > 2, 1, 2)
 np.isclose(v, 2, atol=0.05)
 np.clip(m, 2, 9); m.clip(min=s); np.clip(GRID, None, s); np.round(m, 1); round(s, 2)
 m.astype(float)
-v[0]; v[-1]; v[::-1]; m[1]; m[:, 2]; m[..., None]; t[0, :, [1, 3]]; t[[0, 1], [2, 0]]; m[:, GRID > 2]
-v[2:2]; s[None]; s[()]; list(m); m.item(5); m.tolist(); m[1:][:, ::2].T[0]
+v[0]; v[-1]; v[::-1]; m[1]; m[:, 2]; m[..., None]; t[0, :, [1, 3]]; t[[0, 1], [2, 0]]
+m[:, GRID > 2]; v[2:2]; s[None]; s[()]; list(m); m.item(5); m.tolist(); m[1:][:, ::2].T[0]
 m.sum(); m.sum(0); t.sum(axis=(0, 2)); t.mean(-1, keepdims=True); m.sum(keepdims=True); s.sum()
 m.std(ddof=1); m.var(1); m.prod(0); m.max(); t.min(1); np.ptp(m, axis=1); np.median(t, axis=2)
 m.argmax(); m.argmin(axis=0); m.cumsum(); m.cumprod(1); np.sort(-m); np.argsort(v); (m > 5).any(0)
