@@ -1,3 +1,10 @@
-"""Public names of this area."""
+"""Public names for correlated noise and wavelength errors."""
 
-__all__: list[str] = []
+from ..spectra.wavelength import (
+    WavelengthDistortion,
+    WavelengthJitter,
+    WavelengthShift,
+    WavelengthStretch,
+)
+
+__all__ = ["WavelengthDistortion", "WavelengthJitter", "WavelengthShift", "WavelengthStretch"]

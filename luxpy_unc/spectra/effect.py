@@ -15,7 +15,7 @@ from ..engine.samplers import Normal, Sampler
 from ..engine.source import Source
 from ..values.array import wrap
 from ..values.uncertain import Uncertain
-from .grids import on_grid, spectral_parameter
+from .grids import ROUNDING, on_grid, spectral_parameter
 
 
 class Effect(Recipe):
@@ -42,6 +42,7 @@ class Effect(Recipe):
         self.name = checks.optional_name(name)
         self.shared = bool(shared)
         self._sources: dict[str, tuple[Source, Hashable]] = {}
+        self._grids: dict[str, Array] = {}
 
     def apply(self, wavelengths: Array, values: Uncertain) -> Uncertain:
         """Return `values`, of shape (spectra, wavelengths), with this error in them."""
@@ -55,6 +56,20 @@ class Effect(Recipe):
         count = checks.whole(count, "count", 1)
         node = self._leaf(Normal(), count, len(values))
         return wrap(derive(Spread(np.zeros(()), np.ones(()), layout(node, count)), node))
+
+    def _on_grid(self, parameter: Array, wavelengths: Array, what: str) -> Array:
+        """`on_grid`; a bare array of a shared effect belongs to the first grid that it meets."""
+        label = f"{what} of {self.name or type(self).__name__}"
+        result = on_grid(parameter, wavelengths, label)
+        if self.shared and parameter.ndim == 1:
+            first = self._grids.setdefault(what, wavelengths.copy())
+            if not np.allclose(first, wavelengths, rtol=ROUNDING, atol=0):
+                raise ValueError(
+                    f"{label} is an array without wavelengths, already used on another wavelength "
+                    "grid; give a table, np.vstack((wavelengths, values)), so that it is the same "
+                    "error on both"
+                )
+        return result
 
     def _leaf(
         self,
@@ -108,14 +123,16 @@ class Deviation(Effect):
         self.relative = bool(relative)
 
     def apply(self, wavelengths: Array, values: Uncertain) -> Uncertain:
-        u = on_grid(self.u, wavelengths, f"u of {self.name or type(self).__name__}")
-        if (
-            values._node.is_constant and len(values) == 1
-        ):  # the values fold into the error: one step
+        u = self._u_at(wavelengths)
+        if values._node.is_constant and len(values) == 1:
+            # The values fold into the error, which saves a step.
             scale = u * values.nominal[0] if self.relative else u
             return wrap(self._error(wavelengths, 1, scale, values.nominal))
         error = wrap(self._error(wavelengths, len(values), u, np.array(float(self.relative))))
         return values * error if self.relative else values + error
+
+    def _u_at(self, wavelengths: Array) -> Array:
+        return self._on_grid(self.u, wavelengths, "u")
 
     def _error(self, wavelengths: Array, rows: int, u: Array, offset: Array) -> Node:
         """The node of ``offset + u δ``, which broadcasts to (rows, wavelengths)."""

@@ -7,6 +7,9 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 
+#: Wavelengths that differ by no more than this fraction are the same one.
+ROUNDING = 1e-9
+
 
 def check_wavelengths(wavelengths: Array, what: str = "wavelengths") -> None:
     """Refuse a grid that is not positive and strictly increasing."""
@@ -66,7 +69,7 @@ def on_grid(parameter: Array, wavelengths: Array, what: str) -> Array:
     if parameter.ndim < 2:
         return parameter
     low, high = parameter[0, [0, -1]]
-    if wavelengths[0] < low * (1 - 1e-9) or wavelengths[-1] > high * (1 + 1e-9):
+    if wavelengths[0] < low * (1 - ROUNDING) or wavelengths[-1] > high * (1 + ROUNDING):
         raise ValueError(
             f"the table of {what} covers {low:g}-{high:g} nm but the spectrum covers "
             f"{wavelengths[0]:g}-{wavelengths[-1]:g} nm; extend the table or crop the spectrum"

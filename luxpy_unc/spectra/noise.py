@@ -1,5 +1,6 @@
 """Effects whose correlation across wavelength is known."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,36 +14,83 @@ from ..values.array import wrap
 from ..values.matrices import covariance_root
 from ..values.uncertain import Uncertain
 from .effect import Deviation, Effect, layout
+from .shapes import shape
 
 
-class Uncorrelated(Deviation, tag="Uncorrelated"):
-    """Noise: an independent normal error at each wavelength, new for each spectrum.
+class Shaped(Deviation):
+    """A deviation whose distribution the user chooses."""
+
+    def __init__(
+        self,
+        u: Any,
+        *,
+        relative: bool = True,
+        distribution: str = "normal",
+        dof: float = math.inf,
+        name: str | None = None,
+        shared: bool = True,
+    ) -> None:
+        super().__init__(u, relative=relative, name=name, shared=shared)
+        self._sampler, self.dof = shape(distribution, dof)
+        self.distribution = distribution
+
+
+class Uncorrelated(Shaped, tag="Uncorrelated"):
+    """Noise: an independent error at each wavelength, new for each spectrum.
 
     Parameters
     ----------
     u : number, array on the spectrum's grid, or two-row table of wavelengths and values
         The standard uncertainty, as a fraction of the value unless ``relative=False``.
+    distribution : {"normal", "rectangular", "triangular", "t"}
+        The shape of the error. Its standard deviation is u for each: a rectangular one reaches
+        ±√3 u and a triangular one ±√6 u.
+    dof : float, optional
+        The degrees of freedom of u, for `.gum()`. "t" needs them, above 2, for its shape too.
+    name, shared
+        As for `Effect`.
+
+    Examples
+    --------
+    >>> digits = lu.Uncorrelated(0.5 / 3**0.5, relative=False, distribution="rectangular")
+    >>> print(lu.spectrum([[400, 500], [12, 30]], digits)[1, 0])
+    12.00 ± 0.29
     """
 
     def __init__(
-        self, u: Any, *, relative: bool = True, name: str | None = None, shared: bool = False
+        self,
+        u: Any,
+        *,
+        relative: bool = True,
+        distribution: str = "normal",
+        dof: float = math.inf,
+        name: str | None = None,
+        shared: bool = False,
     ) -> None:
-        super().__init__(u, relative=relative, name=name, shared=shared)
+        super().__init__(
+            u, relative=relative, distribution=distribution, dof=dof, name=name, shared=shared
+        )
 
     def _error(self, wavelengths: Array, rows: int, u: Array, offset: Array) -> Node:
         count = len(wavelengths)
-        numbers = self._leaf(Normal(), count, rows, tied_to=wavelengths.tobytes())
+        tie = wavelengths.tobytes()
+        numbers = self._leaf(self._sampler, count, rows, tied_to=tie, dof=self.dof)
         return derive(Spread(offset, u, layout(numbers, count)), numbers)
 
 
-class Correlated(Deviation, tag="Correlated"):
-    """One normal error that moves all wavelengths together, such as that of a distance.
+class Correlated(Shaped, tag="Correlated"):
+    """One error that moves all wavelengths together, such as that of a distance.
 
-    `u` is as for `Uncorrelated`.
+    The arguments are as for `Uncorrelated`.
+
+    Examples
+    --------
+    >>> print(lu.spectrum([[400, 500], [1, 3]], lu.Correlated(0.01))[1].sum())
+    4.000 ± 0.040
     """
 
     def _error(self, wavelengths: Array, rows: int, u: Array, offset: Array) -> Node:
-        numbers = self._leaf(Normal(), 1, rows)
+        numbers = self._leaf(self._sampler, 1, rows, dof=self.dof)
         return derive(Spread(offset, u, layout(numbers, 1)), numbers)
 
 

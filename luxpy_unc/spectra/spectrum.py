@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from .. import checks
 from ..checks import Array
 from ..engine.graph import Node
 from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from ..values.gather import plain_mask
 from ..values.uncertain import Uncertain
 from .effect import Effect
+from .foreign import as_colour, as_table, plain_values
 from .grids import spectral_table
+from .resampling import new_grid, resampled, within
 
 
 class UncertainSpectrum(Uncertain):
@@ -23,6 +26,75 @@ class UncertainSpectrum(Uncertain):
         mask = np.zeros(self.shape, bool)
         mask[0] = plain_mask(self._node)[0]
         return mask
+
+    def resample(
+        self, wavelengths: Any, *, method: str = "linear", extrapolate: bool | str = False
+    ) -> "UncertainSpectrum":
+        """Return the spectrum at other `wavelengths`, with the correlation that this creates.
+
+        Every draw is interpolated, and negative values are kept.
+
+        Parameters
+        ----------
+        wavelengths : array
+            The new grid, in nm.
+        method : {"linear", "cubic"}
+            "cubic" is the not-a-knot spline.
+        extrapolate : {False, True, "zero"}
+            Past the ends: refuse, hold the end values (and their errors), or give an exact 0.
+
+        Examples
+        --------
+        >>> coarse = lu.spectrum([[400, 500], [1.0, 1.0]], lu.Uncorrelated(0.1))
+        >>> print(coarse.resample([400, 450, 500])[1].gum().u.round(4).tolist())
+        [0.1, 0.0707, 0.1]
+        """
+        target = new_grid(wavelengths)
+        return join(target, resampled(*split(self), target, method, extrapolate))
+
+    def crop(self, low: float | None = None, high: float | None = None) -> "UncertainSpectrum":
+        """Return the points from `low` to `high` nm, both included, with the same errors.
+
+        No point is added or moved. None leaves that end as it is.
+
+        Examples
+        --------
+        >>> print(lu.spectrum(lx._CIE_D65).crop(400, 402.5)[0].tolist())
+        [400.0, 401.0, 402.0]
+        """
+        wavelengths, values = split(self)
+        start = 0 if low is None else checks.number(low, "low")
+        stop = np.inf if high is None else checks.number(high, "high")
+        if start >= stop:
+            raise ValueError(f"low must be below high, but they are {start:g} and {stop:g}")
+        kept = within(wavelengths, start, stop)
+        if kept.sum() < 2:
+            raise ValueError(
+                f"{start:g}-{stop:g} nm holds {kept.sum()} of the spectrum's points, which cover "
+                f"{wavelengths[0]:g}-{wavelengths[-1]:g} nm; a spectrum needs two"
+            )
+        return join(wavelengths[kept], values._rearranged(lambda rows: rows[:, kept]))
+
+    def to_colour(self, what: str | int = "nominal") -> Any:
+        """Return plain values as a colour-science distribution, which holds no uncertainty.
+
+        Parameters
+        ----------
+        what : {"nominal", "estimate", "u"} or int
+            That attribute of the values, or the draw with this index.
+
+        Returns
+        -------
+        colour.SpectralDistribution, or colour.MultiSpectralDistributions for several rows
+
+        Examples
+        --------
+        >>> led = lu.spectrum(lx._CIE_ILLUMINANTS["LED_B3"], lu.Correlated(0.01))
+        >>> print(f"{led.to_colour()[555]:.2f} {led.to_colour('u')[555]:.2f}")
+        14.68 0.15
+        """
+        wavelengths, values = split(self)
+        return as_colour(wavelengths, plain_values(values, what))
 
 
 def _is_spectrum(node: Node) -> bool:
@@ -87,12 +159,3 @@ def join(wavelengths: Array, values: Any) -> UncertainSpectrum:
     """The inverse of `split`."""
     joined: Any = np.vstack((wavelengths, wrap(node_of(values))))
     return joined
-
-
-def as_table(data: Any) -> Any:
-    """Return luxpy's SPD or a colour-science distribution as rows; anything else unchanged."""
-    if hasattr(data, "wl") and hasattr(data, "value"):
-        return np.vstack((data.wl, data.value))
-    if hasattr(data, "wavelengths") and hasattr(data, "values"):
-        return np.vstack((data.wavelengths, np.transpose(data.values)))
-    return data

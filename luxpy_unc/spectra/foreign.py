@@ -1,0 +1,47 @@
+"""Spectra as luxpy's and colour-science's objects."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..engine import montecarlo, settings
+from ..values.uncertain import Uncertain
+
+
+def as_table(data: Any) -> Any:
+    """Return luxpy's SPD or a colour-science distribution as rows; anything else unchanged."""
+    if hasattr(data, "wl") and hasattr(data, "value"):
+        return np.vstack((data.wl, data.value))
+    if hasattr(data, "wavelengths") and hasattr(data, "values"):
+        return np.vstack((data.wavelengths, np.transpose(data.values)))
+    return data
+
+
+def plain_values(values: Uncertain, what: Any) -> Array:
+    """Return the attribute of `values` that `what` names, or the draw with that index."""
+    if isinstance(what, str):
+        if what not in ("nominal", "estimate", "u"):
+            raise ValueError(
+                f"expected 'nominal', 'estimate', 'u' or the index of a draw, not {what!r:.60}"
+            )
+        return getattr(values, what)
+    trials = settings.current().trials
+    index = checks.whole(what, "the index of a draw", -trials)
+    if index >= trials:
+        raise IndexError(f"there is no draw {index} among {trials} trials")
+    index %= trials
+    [[stack]] = montecarlo.stream([values._node], index + 1, start=index)
+    return stack[0].copy()
+
+
+def as_colour(wavelengths: Array, rows: Array) -> Any:
+    """Return the colour-science distribution of plain (spectra, wavelengths) `rows`."""
+    # Its import changes how NumPy prints and which warnings show, for the whole process.
+    with np.printoptions(), warnings.catch_warnings():
+        import colour
+    if len(rows) == 1:
+        return colour.SpectralDistribution(rows[0], wavelengths)
+    return colour.MultiSpectralDistributions(rows.T, wavelengths)
