@@ -21,6 +21,7 @@ class Rule:
     Attributes
     ----------
     path : where the function is found under luxpy, such as "cri.spd_to_ciera".
+    plots : it draws a figure, so it gets the nominal values.
     spectra : arguments that are spectra. Their wavelengths are checked when they are uncertain.
     stack : arguments in which many draws may be passed at once, as more rows.
     stack_size : draws in one such call; fewer if several arguments are stacked.
@@ -32,6 +33,7 @@ class Rule:
     """
 
     path: str
+    plots: bool = False
     spectra: tuple[str, ...] = ()
     stack: tuple[str, ...] = ()
     stack_size: int = 64
