@@ -16,6 +16,8 @@ from .tristimulus import integration_weights
 C2 = 1.4388e7
 #: Where the kernel answers: temperatures in kelvin, and the largest |Duv|.
 LOWEST, HIGHEST, FARTHEST = 1200.0, 30_000.0, 0.05
+#: The temperatures at which it can be asked to answer, just inside those of luxpy's tables.
+WIDEST = (1010.0, 40_000.0)
 
 _FITTED = np.log([1000.0, 42_000.0])
 _DEGREE = 48
@@ -31,8 +33,7 @@ class Locus:
         weights = integration_weights(wavelengths, observer[1:4])
 
         def coordinate(log_t: Array, which: int) -> Array:
-            planck = wavelengths**-5.0 / np.expm1(C2 / wavelengths / np.exp(log_t)[:, None])
-            return uv_1960(planck @ weights)[which]
+            return uv_1960(planck(wavelengths, np.exp(log_t)) @ weights)[which]
 
         self._step = float(np.diff(_FITTED)[0]) / _SEGMENTS
         self._centres = _FITTED[0] + self._step * (np.arange(_SEGMENTS) + 0.5)
@@ -46,7 +47,9 @@ class Locus:
         du, dv = (s.deriv()(starts) for s in series)
         self._normals = du, dv, du * series[0](starts) + dv * series[1](starts)
 
-    def solve(self, u: Array, v: Array) -> tuple[Array, Array]:
+    def solve(
+        self, u: Array, v: Array, within: tuple[float, float] = (LOWEST, HIGHEST)
+    ) -> tuple[Array, Array]:
         """Return the CCT and Duv of flat arrays of chromaticities; NaN where it does not answer."""
         point = np.stack((u, v))
         segment = self._bisect(point)
@@ -60,7 +63,7 @@ class Locus:
             h = h + step
         duv = (gap[0] * tangent[1] - gap[1] * tangent[0]) / np.sqrt(speed)
         cct = np.exp(self._centres[segment] + h)
-        good = (cct >= LOWEST) & (cct <= HIGHEST) & (np.abs(duv) <= FARTHEST * 1.001)
+        good = (cct >= within[0]) & (cct <= within[1]) & (np.abs(duv) <= FARTHEST * 1.001)
         good &= (np.abs(step) < 1e-6) & (np.abs(h) <= self._step)
         return np.where(good, cct, np.nan), np.where(good, duv, np.nan)
 
@@ -73,6 +76,11 @@ class Locus:
             ahead = point[0] * du.take(trial) + point[1] * dv.take(trial) > level.take(trial)
             segment = np.where(ahead, trial, segment)
         return segment
+
+
+def planck(wavelengths: Array, temperatures: Array) -> Array:
+    """Planck's law without its constant factor, one row a temperature."""
+    return wavelengths**-5.0 / np.expm1(C2 / wavelengths / temperatures[:, None])
 
 
 def uv_1960(xyz: Array) -> tuple[Array, Array]:
