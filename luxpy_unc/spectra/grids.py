@@ -23,6 +23,11 @@ def check_wavelengths(wavelengths: Array, what: str = "wavelengths") -> None:
         raise ValueError(f"{what} must be positive, but start at {wavelengths[0]:g}")
 
 
+def grid_key(wavelengths: Array) -> bytes:
+    """What tells a grid from another; np.arange and np.linspace give the same key."""
+    return wavelengths.round(7).tobytes()
+
+
 def spectral_table(data: Any, what: str) -> Array:
     """Return a checked copy of a luxpy array: wavelengths in row 0, a spectrum in each other."""
     table = checks.finite(data, what)

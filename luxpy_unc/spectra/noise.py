@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
 from ..checks import Array
 from ..engine.graph import Node, derive
 from ..engine.linear import Mix, Spread
 from ..engine.samplers import Normal
 from ..values.array import wrap
-from ..values.matrices import covariance_root
+from ..values.inputs import degrees
+from ..values.matrices import covariance_root, square
 from ..values.uncertain import Uncertain
 from .effect import Deviation, Effect, layout
+from .grids import grid_key
 from .shapes import shape
 
 
@@ -73,7 +74,7 @@ class Uncorrelated(Shaped, tag="Uncorrelated"):
 
     def _error(self, wavelengths: Array, rows: int, u: Array, offset: Array) -> Node:
         count = len(wavelengths)
-        tie = wavelengths.tobytes()
+        tie = grid_key(wavelengths)
         numbers = self._leaf(self._sampler, count, rows, tied_to=tie, dof=self.dof)
         return derive(Spread(offset, u, layout(numbers, count)), numbers)
 
@@ -95,16 +96,29 @@ class Correlated(Shaped, tag="Correlated"):
 
 
 class Covariance(Effect, tag="Covariance"):
-    """A normal error with the covariance matrix `cov`, in the spectrum's unit squared.
+    """A normal error with a given covariance matrix across the wavelengths.
 
-    The matrix is on the spectrum's grid and may be singular.
+    Parameters
+    ----------
+    cov : square array on the spectrum's grid
+        In the spectrum's unit squared. It may be singular and have zero variances. If rounding
+        has spoiled it, it is repaired with a warning; see `repair_covariance`.
+    dof : float, optional
+        Its degrees of freedom, for `.gum()`.
+
+    Examples
+    --------
+    >>> opposed = lu.Covariance([[0.04, -0.02], [-0.02, 0.01]])
+    >>> print(lu.spectrum([[400, 500], [1, 3]], opposed)[1].sum())
+    4.00 ± 0.10
     """
 
-    def __init__(self, cov: Any, *, name: str | None = None, shared: bool = True) -> None:
+    def __init__(
+        self, cov: Any, *, dof: float = math.inf, name: str | None = None, shared: bool = True
+    ) -> None:
         super().__init__(name=name, shared=shared)
-        matrix = checks.finite(cov, "cov")
-        if matrix.ndim != 2:
-            raise ValueError(f"cov must be a square matrix, but has shape {matrix.shape}")
+        self.dof = degrees(dof)
+        matrix = square(cov, "cov")
         self._root = covariance_root(matrix, len(matrix))
 
     def apply(self, wavelengths: Array, values: Uncertain) -> Uncertain:
@@ -113,6 +127,7 @@ class Covariance(Effect, tag="Covariance"):
             raise ValueError(
                 f"cov is {size} × {size} but the spectrum has {len(wavelengths)} wavelengths"
             )
-        numbers = self._leaf(Normal(), rank, len(values), tied_to=wavelengths.tobytes())
+        tie = grid_key(wavelengths)
+        numbers = self._leaf(Normal(), rank, len(values), tied_to=tie, dof=self.dof)
         zero = np.zeros((layout(numbers, rank)[0], size))
         return values + wrap(Node(zero, Mix(zero, self._root), [numbers]))

@@ -9,10 +9,11 @@ from ..checks import Array
 from ..engine.graph import Node, derive
 from ..values.array import wrap
 from ..values.uncertain import Uncertain
+from .certificate import lamp_at
 from .grids import ROUNDING, check_wavelengths
 from .interpolants import Blend, locate, spline_at
 
-_METHODS = ("linear", "cubic")
+_METHODS = ("linear", "cubic", "planck")
 
 
 def new_grid(wavelengths: Any) -> Array:
@@ -53,7 +54,10 @@ def resampled(
             f"none of the new wavelengths, {target[0]:g}-{target[-1]:g} nm, is within the "
             f"spectrum's {grid[0]:g}-{grid[-1]:g} nm"
         )
-    result = _interpolated(grid, values, np.clip(target, grid[0], grid[-1]), method)
+    if method == "planck":
+        result = lamp_at(grid, values, target)
+    else:
+        result = _interpolated(grid, values, np.clip(target, grid[0], grid[-1]), method)
     if extrapolate == "zero":
         result[:, ~inside] = 0
     return result
