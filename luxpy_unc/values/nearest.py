@@ -41,7 +41,10 @@ def nearest_root(corr: Array, values: Array, vectors: Array) -> Array:
         rounding = len(corr) * np.finfo(float).eps * values[-1] ** 2
         for length in 0.5 ** np.arange(40):
             values, vectors = np.linalg.eigh(corr + np.diag(y + length * step))
-            if _dual(values, y + length * step) <= before + 1e-4 * length * excess @ step + rounding:
+            if (
+                _dual(values, y + length * step)
+                <= before + 1e-4 * length * excess @ step + rounding
+            ):
                 break
         y = y + length * step
     raise ValueError(
