@@ -44,6 +44,9 @@ def stream(
         return ()
 
     needed = [node for node in walk(nodes, unknown_inputs) if node not in known]
+    if settings.current().client is not None and any(n.op and n.op.foreign for n in needed):
+        known.clear()  # cached draws would keep the slow steps after them on this machine
+        needed = walk(nodes)
     spare = _worth_keeping(needed, nodes, stop) if start == 0 else []
     shortcuts = {} if only is None or known else linear_shortcuts(nodes, feed, stop - start)
     if shortcuts:
