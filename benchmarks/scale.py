@@ -1,0 +1,56 @@
+"""How time and working memory grow with trials, wavelengths and spectra."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from harness import timed
+from main_job import LED, colour, ours, uncertain_led
+
+import luxpy_unc as lu
+
+
+def on_points(count: int) -> np.ndarray:
+    wavelengths = np.linspace(380, 780, count)
+    return np.vstack((wavelengths, np.interp(wavelengths, *LED)))
+
+
+def lamps(trials: int, count: int) -> None:
+    """Each lamp has its own noise; the distance and the drift belong to the one calibration."""
+    with lu.configured(trials=trials, seed=1):
+        _ = colour(uncertain_led(LED[[0, *[1] * count]])).u
+
+
+def spectrum_moments(trials: int) -> None:
+    with lu.configured(trials=trials, seed=1):
+        values = uncertain_led()[1]
+        _ = values.estimate, values.u, values.cov
+
+
+def growth(title: str, factor: float, *runs: tuple[Callable[[int], Any], int]) -> None:
+    small, large = (timed(title, job, trials, repeats=1) for job, trials in runs)
+    print(
+        f"  {title:52}size × {factor:4.1f}   time × {large.seconds / small.seconds:4.1f}   "
+        f"memory {small.peak_bytes / 1e6:4.0f} to {large.peak_bytes / 1e6:4.0f} MB"
+    )
+
+
+def main() -> None:
+    print("\nScale")
+    growth("main job, 10⁶ to 10⁷ trials", 10, (ours, 10**6), (ours, 10**7))
+    growth(
+        "mean, u, covariance of a spectrum, 10⁵ to 10⁶",
+        10,
+        *((spectrum_moments, trials) for trials in (10**5, 10**6)),
+    )
+    growth(
+        "401 to 4,096 wavelengths",
+        4096 / 401,
+        *((partial(ours, table=on_points(count)), 100_000) for count in (401, 4096)),
+    )
+    growth("30 to 300 lamps", 10, *((partial(lamps, count=count), 10_000) for count in (30, 300)))
+
+
+if __name__ == "__main__":
+    main()
