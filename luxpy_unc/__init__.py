@@ -11,6 +11,7 @@ from ._public.spectrometer import *  # noqa: F403
 from .bridge.install import install, uninstall
 from .engine.settings import configure, configured
 from .errors import PitfallWarning, UncertaintyLostError, UncertaintyWarning
+from .io.saving import load, save
 from .spectra.basis import Karha, Maham
 from .spectra.effect import Effect
 from .spectra.lamp import PlanckTemperature
@@ -55,9 +56,11 @@ __all__ = [
     "from_readings",
     "install",
     "lift",
+    "load",
     "multivariate_normal",
     "normal",
     "rectangular",
+    "save",
     "spectrum",
     "student_t",
     "triangular",

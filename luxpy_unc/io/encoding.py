@@ -1,0 +1,208 @@
+"""Values, with the graphs behind them, as JSON data and back.
+
+Sources, nodes and recipes go into one table, each after all it refers to. Anything that JSON
+lacks is an object of one key, which names its kind. docs/saving.md describes the format.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..bridge.replay import check_replayable
+from ..bridge.stacking import LuxpyCall
+from ..engine.graph import Node, Op, walk
+from ..engine.recipe import Recipe
+from ..engine.source import Source, restore, separate
+from ..errors import warn
+from ..values.array import GraphArray, wrap
+from .archive import ArrayStore, array_from
+from .recorded import Recorded, recorded
+
+_SOURCE_FIELDS = ("identity", "stream", "sampler", "size", "name", "kind", "dof", "sobol_dimension")
+
+
+class NewerFile(Exception):
+    """The file names something that this release does not have."""
+
+
+class Conflict(Exception):
+    """The file is sound, but cannot be used beside what this process already holds."""
+
+
+class Encoder:
+    def __init__(self) -> None:
+        self.table: list[dict[str, Any]] = []
+        self.arrays = ArrayStore()
+        self._places: dict[int, tuple[int, object]] = {}  # the object is held, so its id stays
+
+    def encode(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return {"array": self.arrays.add(value)}
+        if isinstance(value, np.generic):
+            return {"scalar": self.arrays.add(np.asarray(value))}
+        if isinstance(value, float) and not math.isfinite(value):
+            return {"float": repr(value)}
+        if value is None or isinstance(value, int | float | str):
+            return value
+        if isinstance(value, bytes):
+            return {"bytes": self.arrays.add(np.frombuffer(value, np.uint8))}
+        if isinstance(value, GraphArray):
+            return {"uncertain": self._graph(value._node)}
+        if isinstance(value, Source) or (isinstance(value, Recipe) and value.tag is not None):
+            return {"ref": self._object(value)}
+        if isinstance(value, Mapping):
+            return {"dict": [[self.encode(key), self.encode(value[key])] for key in value]}
+        if isinstance(value, list | tuple):
+            parts = [self.encode(part) for part in value]
+            return parts if isinstance(value, list) else {"tuple": parts}
+        raise TypeError(f"a {type(value).__name__} cannot be saved")
+
+    def streams_are_settled(self) -> bool:
+        """Separate sources that share numbers; say whether all still have those encoded."""
+        found = [(at, x) for at, x in self._places.values() if isinstance(x, Source)]
+        separate(source for _, source in found)
+        return all(self.table[at]["source"]["stream"] == source.stream for at, source in found)
+
+    def _add(self, original: object, entry: dict[str, Any]) -> None:
+        self._places[id(original)] = len(self.table), original
+        self.table.append(entry)
+
+    def _place(self, original: object) -> int:
+        return self._places[id(original)][0]
+
+    def _object(self, value: Source | Recipe) -> int:
+        if id(value) not in self._places:
+            if isinstance(value, Source):
+                entry = {"source": {k: self.encode(getattr(value, k)) for k in _SOURCE_FIELDS}}
+            else:
+                fields = {k: self.encode(v) for k, v in _fields(value).items()}
+                entry = {"recipe": {"tag": value.tag, "fields": fields}}
+            self._add(value, entry)
+        return self._place(value)
+
+    def _graph(self, root: Node) -> int:
+        stand_ins: dict[Node, Node] = {}
+
+        def inputs_of(node: Node) -> tuple[Node, ...]:
+            if id(node) in self._places:
+                return ()
+            if node.op is not None and not _can_hold(node.op):
+                stand_ins[node] = recorded(node)
+            return stand_ins.get(node, node).inputs
+
+        for node in walk([root], inputs_of):
+            if id(node) not in self._places:
+                stored = stand_ins.get(node, node)
+                fields = {k: self.encode(getattr(stored, k)) for k in ("nominal", "op", "source")}
+                self._add(node, {"node": {**fields, "inputs": [*map(self._place, stored.inputs)]}})
+        return self._place(root)
+
+
+def _fields(recipe: Recipe) -> dict[str, Any]:
+    if dataclasses.is_dataclass(recipe):
+        return {field.name: getattr(recipe, field.name) for field in dataclasses.fields(recipe)}
+    return vars(recipe)
+
+
+def _is_data(value: Any) -> bool:
+    if isinstance(value, Recipe):
+        return value.tag is not None and _is_data(_fields(value))
+    if isinstance(value, dict):
+        return _is_data(list(value.items()))
+    if isinstance(value, list | tuple):
+        return all(map(_is_data, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind in "biufU" and not np.ma.isMaskedArray(value)
+    return value is None or isinstance(value, int | float | str | bytes | Source)
+
+
+def _can_hold(op: Op) -> bool:
+    if isinstance(op, LuxpyCall):
+        try:
+            check_replayable(op)
+        except ValueError:
+            return False
+    return _is_data(op)
+
+
+class Decoder:
+    def __init__(self, table: list[dict[str, Any]], blob: bytes) -> None:
+        self._blob = blob
+        self._objects: list[Any] = []
+        self._moved: list[Source] = []  # alive here, with other numbers than in the file
+        makers = {"source": self._source, "recipe": self._recipe, "node": self._node}
+        for entry in table:
+            ((kind, content),) = entry.items()
+            self._objects.append(makers[kind](content))
+        if self._moved:
+            warn(
+                f"{', '.join(repr(source.label) for source in self._moved)} already exists here "
+                "with other random numbers. The loaded values keep their uncertainties and "
+                "correlations, but not the same draws."
+            )
+
+    def decode(self, data: Any) -> Any:
+        if isinstance(data, list):
+            return [self.decode(part) for part in data]
+        if not isinstance(data, dict):
+            return data
+        ((kind, content),) = data.items()
+        match kind:
+            case "array":
+                return array_from(content, self._blob)
+            case "scalar":
+                return array_from(content, self._blob)[()]
+            case "bytes":
+                return array_from(content, self._blob).tobytes()
+            case "float":
+                return float(content)
+            case "tuple":
+                return tuple(self.decode(content))
+            case "dict":
+                return dict(self.decode(content))
+            case "ref":
+                return self._objects[content]
+            case "uncertain":
+                return wrap(self._objects[content])
+        raise NewerFile(kind)
+
+    def _source(self, content: dict[str, Any]) -> Source:
+        state = {field: self.decode(content[field]) for field in _SOURCE_FIELDS}
+        source = restore({**state, "pinned": False})
+        if source.stream != state["stream"]:
+            self._moved.append(source)
+        return source
+
+    def _recipe(self, content: dict[str, Any]) -> Recipe:
+        kind = Recipe.by_tag.get(content["tag"])
+        if kind is None:
+            raise NewerFile(content["tag"])
+        fields = {name: self.decode(data) for name, data in content["fields"].items()}
+        if dataclasses.is_dataclass(kind):
+            for name in fields.keys() - {field.name for field in dataclasses.fields(kind)}:
+                raise NewerFile(f"{name} of {kind.tag}")
+            recipe = kind(**fields)
+        else:
+            recipe = object.__new__(kind)
+            vars(recipe).update(fields)
+        if isinstance(recipe, LuxpyCall):
+            check_replayable(recipe)
+        if isinstance(recipe, Recorded):
+            self._pin(recipe)
+        return recipe
+
+    def _pin(self, op: Recorded) -> None:
+        for source in op.sources:
+            if source in self._moved:
+                raise Conflict(
+                    f"its recorded draws need the numbers that {source.label!r} had when it was "
+                    "saved, and here it has others; load this file before any other"
+                )
+            source.pinned = True
+
+    def _node(self, content: dict[str, Any]) -> Node:
+        nominal, op, source = (self.decode(content[k]) for k in ("nominal", "op", "source"))
+        return Node(nominal, op, [self._objects[i] for i in content["inputs"]], source)

@@ -1,0 +1,65 @@
+"""`save` and `load`: uncertain values, whole, from one process to another."""
+
+import os
+from typing import Any
+
+from . import archive
+from .encoding import Conflict, Decoder, Encoder, NewerFile
+
+
+def save(path: str | os.PathLike[str], /, **values: Any) -> None:
+    """Write values to one file, with their draws, budgets and identity.
+
+    Values from one run stay correlated, even when saved to separate files. If saving fails, an
+    existing file is left as it was.
+
+    Parameters
+    ----------
+    **values
+        Uncertain values, spectrometer calibrations, built-in effects, arrays, numbers and
+        strings, also in lists, tuples and mappings. A mapping loads as a dict.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> flux = lu.normal(812.0, 4.1, name="sphere")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     lu.save(f"{folder}/lamp.luxunc", flux=flux, serial="A17")
+    ...     loaded = lu.load(f"{folder}/lamp.luxunc")
+    >>> print(loaded["serial"], loaded["flux"] - flux)
+    A17 0 ± 0
+    """
+    if not values:
+        raise TypeError("name what to save, as in lu.save(path, flux=flux)")
+    # Recording draws can find sources that share numbers and move one, which outdates the rest.
+    while (manifest := _encoded(values)) is None:
+        pass
+    archive.write(path, *manifest)
+
+
+def _encoded(values: dict[str, Any]) -> tuple[dict[str, Any], archive.ArrayStore] | None:
+    encoder, encoded = Encoder(), {}
+    for name, value in values.items():
+        try:
+            encoded[name] = encoder.encode(value)
+        except TypeError as error:
+            raise TypeError(f"cannot save {name}: {error}") from error
+    if not encoder.streams_are_settled():
+        return None
+    return {"objects": encoder.table, "values": encoded}, encoder.arrays
+
+
+def load(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the values that `save` wrote, by name. The file holds no code and no pickle."""
+    manifest, blob = archive.read(path)
+    try:
+        decoder = Decoder(manifest["objects"], blob)
+        return {name: decoder.decode(data) for name, data in manifest["values"].items()}
+    except NewerFile as error:
+        raise ValueError(
+            f"{path} uses {str(error)!r}, which needs a newer luxpy_unc. Upgrade luxpy_unc."
+        ) from None
+    except Conflict as error:
+        raise ValueError(f"cannot load {path}: {error}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise archive.damaged(path, f"{type(error).__name__}: {error}") from error
