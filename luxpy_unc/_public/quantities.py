@@ -1,3 +1,6 @@
 """Public names of this area."""
 
-__all__: list[str] = []
+from ..quantities.colorimetry import colorimetry
+from ..quantities.mismatch import mismatch_factor
+
+__all__ = ["colorimetry", "mismatch_factor"]

@@ -1,0 +1,1 @@
+"""What labs report: the colorimetry of a source, and a photometer's spectral mismatch factor."""

@@ -1,0 +1,152 @@
+"""The spectral mismatch correction factor of a photometer (ISO/CIE 19476; Rezazadeh 2024)."""
+
+from typing import Any, NamedTuple
+
+import luxpy as lx
+import numpy as np
+
+from ..checks import Array
+from ..errors import warn
+from ..kernels.tristimulus import widths
+from ..spectra.resampling import resampled, within
+from ..spectra.spectrum import split
+from ..values.array import node_of, wrap
+from ..values.uncertain import Uncertain
+from . import cautions, weighting
+
+_NORMALISED_AT = np.array([555.0])
+# A relative change of the factor that is below the uncertainty of the best photometers.
+_NEGLIGIBLE = 1e-4
+
+
+class _Spectra(NamedTuple):
+    wavelengths: Array
+    values: Uncertain
+
+    def on(self, grid: Array) -> Uncertain:
+        """Linear between the points and zero outside them."""
+        return resampled(self.wavelengths, self.values, grid, "linear", "zero")
+
+
+def mismatch_factor(
+    source: Any, responsivity: Any, calibration: Any = "A", *, cieobs: Any = "1931_2"
+) -> Uncertain:
+    """Return the factor F that corrects a photometer's reading of a source.
+
+    F = (∫S V / ∫S s) / (∫C V / ∫C s) for the source S, the responsivity s and the calibration
+    source C. Each may be uncertain or plain, and each has its own wavelengths: it is taken as
+    linear between them and zero outside.
+
+    Parameters
+    ----------
+    source, responsivity : uncertain or plain spectra
+        Their units cancel. Either may hold several rows.
+    calibration : str, spectrum or None
+        The source that the photometer was calibrated with: the name of one of luxpy's CIE
+        illuminants, or one spectrum. None is for a photometer calibrated at 555 nm, with
+        F = s(555 nm) ∫S V / ∫S s (Rezazadeh et al. 2024, Eq. 2).
+    cieobs : str or array
+        The observer whose ȳ is the target V.
+
+    Returns
+    -------
+    Uncertain
+        Of shape (sources, photometers), without the axis of which there is only one.
+
+    Examples
+    --------
+    >>> wavelengths, v = lx.vlbar()
+    >>> photometer = lu.spectrum([wavelengths, v * wavelengths / 555], lu.Uncorrelated(0.01))
+    >>> print(lu.mismatch_factor(lx._CIE_ILLUMINANTS["LED_B3"], photometer))
+    1.01320 ± 0.00012
+    """
+    target = weighting.observer(cieobs).table[[0, 2]]
+    lamp = _Spectra(*split(source, "the source"))
+    detector = _Spectra(*split(responsivity, "the responsivity"))
+    cautions.check_spacing(detector.wavelengths, "the responsivity")
+    if calibration is None:
+        scale = _at_555(detector) / np.interp(_NORMALISED_AT, *target)
+    else:
+        standard = _standard(calibration, detector.wavelengths)
+        scale = 1 / _checked_ratio(standard, detector, target, "the calibration source")
+    factor = _checked_ratio(lamp, detector, target, "the source") * scale
+    return factor._rearranged(lambda array: array.squeeze()[()])
+
+
+def _at_555(detector: _Spectra) -> Any:
+    low, high = detector.wavelengths[[0, -1]]
+    level = detector.on(_NORMALISED_AT).T if low <= 555 <= high else None
+    if level is None or (level.nominal <= 0).any():
+        raise ValueError(
+            "calibration=None normalises the responsivity at 555 nm, where it has no positive value"
+        )
+    return level
+
+
+def _standard(calibration: Any, sensed: Array) -> _Spectra:
+    if not isinstance(calibration, str):
+        standard = _Spectra(*split(calibration, "the calibration source"))
+        if len(standard.values) != 1:
+            raise ValueError(f"calibration must be one spectrum, but holds {len(standard.values)}")
+        return standard
+    if calibration == "A":
+        # By its formula (CIE 15 §4.1.1), since a lamp does not end where luxpy's table does.
+        grid = np.arange(min(np.floor(sensed[0]), 360), max(np.ceil(sensed[-1]), 830) + 1)
+        grid = grid[grid >= 100]
+        return _Spectra(*split([grid, (560 / grid) ** 5 / np.expm1(1.435e7 / 2848 / grid)]))
+    names = [name for name in lx._CIE_ILLUMINANTS if name not in ("types", "series", "all")]
+    if calibration not in names:
+        raise ValueError(
+            f"{calibration!r} is not an illuminant; give a spectrum, None or one of {names}"
+        )
+    return _Spectra(*split(lx._CIE_ILLUMINANTS[calibration]))
+
+
+def _ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str) -> Any:
+    """∫S V / ∫S s, (sources, photometers), summed over the points of both within the source."""
+    own = lamp.wavelengths
+    grid = np.union1d(own, detector.wavelengths[within(detector.wavelengths, own[0], own[-1])])
+    if within(grid, *detector.wavelengths[[0, -1]]).sum() < 2:
+        raise ValueError(
+            f"{what} covers {own[0]:g}-{own[-1]:g} nm and the responsivity "
+            f"{detector.wavelengths[0]:g}-{detector.wavelengths[-1]:g} nm, which do not overlap"
+        )
+    light, sensed, steps = lamp.on(grid), detector.on(grid), widths(grid)
+    luminous = light @ (np.interp(grid, *target, left=0, right=0) * steps)[:, None]
+    if sensed._node.is_constant:
+        signal = light @ (sensed.nominal * steps).T
+    elif light._node.is_constant:
+        signal = (sensed @ (light.nominal * steps).T).T
+    else:
+        signal = (light * steps) @ sensed.T
+    for integral, name in ((luminous, "V(λ)"), (signal, "the responsivity")):
+        if (integral.nominal <= 0).any():
+            raise ValueError(f"{what} weighted by {name} is not positive, so F is not defined")
+    return luminous / signal
+
+
+def _checked_ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str) -> Any:
+    """`_ratio`, with a warning if the range of either spectrum leaves out enough to change it."""
+    ratio = _ratio(lamp, detector, target, what)
+    own, (low, high) = lamp.wavelengths, detector.wavelengths[[0, -1]]
+    covered = f"{what} covers {own[0]:g}-{own[-1]:g} nm and the responsivity {low:g}-{high:g} nm"
+
+    weighted = np.abs(lamp.values.nominal) * np.interp(own, *target, left=0, right=0) * widths(own)
+    unsensed = weighted[:, ~within(own, low, high)].sum(axis=1)
+    if (unsensed > _NEGLIGIBLE * weighted.sum(axis=1)).any():
+        warn(
+            f"{covered}. The responsivity counts as zero outside its range, which leaves out "
+            f"{100 * np.nanmax(unsensed / weighted.sum(axis=1)):.2g} % of the luminous total"
+        )
+
+    grid, held = cautions.held_ends(own, np.abs(lamp.values.nominal), low, high)
+    held[:, within(grid, own[0], own[-1])] = lamp.values.nominal
+    plain = _Spectra(detector.wavelengths, wrap(node_of(detector.values.nominal)))
+    continued = _ratio(_Spectra(grid, wrap(node_of(held))), plain, target, what)
+    change = np.abs(continued.nominal / ratio.nominal - 1).max()
+    if change > _NEGLIGIBLE:
+        warn(
+            f"{covered}. Light outside its range is left out: if it went on at the level of its "
+            f"ends, F would change by {100 * change:.2g} %"
+        )
+    return ratio
