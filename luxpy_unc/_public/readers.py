@@ -1,3 +1,7 @@
 """Public names of this area."""
 
-__all__: list[str] = []
+from ..io.csv_layout import from_csv, to_csv
+from ..io.datasets import from_xarray, to_netcdf, to_xarray
+from ..io.read import read_spectrum
+
+__all__ = ["from_csv", "from_xarray", "read_spectrum", "to_csv", "to_netcdf", "to_xarray"]

@@ -1,0 +1,168 @@
+"""Deciding which of the tables that rows could hold are spectra, and which one is meant."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...checks import Array
+from . import across, down, limits, titles, units
+from .cells import Row
+from .options import Key, Options
+from .table import Log, Table, listed
+
+
+def find(rows: Sequence[Row], options: Options) -> list[Table]:
+    """Return the spectral tables in the rows, in the order of the file."""
+    if not rows:
+        return []
+    wanted = options.wavelength_column
+    candidates = list(down.tables(rows, wanted))
+    if wanted is not None:
+        if isinstance(wanted, str):
+            candidates = [
+                t for t in candidates if wanted.casefold() in t.wavelengths.title.casefold()
+            ]
+        return _side_by_side(candidates)
+    candidates = [t for t in (*candidates, *across.tables(rows)) if _evidence(t, options)]
+    limits.TABLES.check(len(candidates))
+    kept: list[Table] = []
+    for table in sorted(candidates, key=lambda table: _rank(table, options), reverse=True):
+        rivals = [other for other in kept if _overlap(table, other)]
+        if all(_is_named(table) and _runs_down(table) and _runs_down(other) for other in rivals):
+            kept.append(table)
+        elif not _is_named(rivals[0]) and _runs_down(table) and _runs_down(rivals[0]):
+            _compare_axes(rivals[0], table)
+    # A stray pair of numbers among the settings does not compete with a real table.
+    longest = max((len(table.lines) for table in kept), default=0)
+    kept = [t for t in kept if _is_named(t) or len(t.lines) >= min(longest, 5)]
+    if any(map(_is_named, kept)):
+        kept = [t for t in kept if _is_named(t) or _evidence(t, options) > 1]
+    return _side_by_side(sorted(kept, key=lambda t: (t.lines[0], t.wavelengths.position)))
+
+
+def _runs_down(table: Table) -> bool:
+    return table.wavelengths.line is None and table.lines[0] != table.lines[-1]
+
+
+def _is_named(table: Table) -> bool:
+    heading = table.wavelengths.heading
+    return any(map(titles.is_wavelength, (*heading, *" ".join(heading[-1:]).split()[-1:])))
+
+
+def _evidence(table: Table, options: Options) -> int:
+    """3 if the wavelengths are called so, 2 if they look like nm, 1 like another unit, else 0."""
+    if _is_named(table):
+        return 3
+    title, values = table.wavelengths.title, table.wavelengths.values
+    counts = values[0] in (0, 1) and (np.diff(values) == 1).all()
+    other = titles.is_index(title) or titles.is_other_axis(title) or titles.is_uncertainty(title)
+    if counts or other or not np.isfinite(values).all():
+        return 0
+    unit = units.likely_wavelength_unit(values)
+    return 2 if unit == "nm" else int(bool(unit or options.wavelength_unit))
+
+
+def _rank(table: Table, options: Options) -> tuple[bool, bool, int, int]:
+    """Of tables in the same lines, the named one wins, then one in the usual place, the longer."""
+    evidence = _evidence(table, options)
+    usual = _is_first(table) if _runs_down(table) else evidence > 1
+    return evidence == 3, usual, len(table.lines), -table.wavelengths.position
+
+
+def _is_first(table: Table) -> bool:
+    return all(
+        column.position > table.wavelengths.position or is_counter(column.values)
+        for column in table.columns[:8]
+    )
+
+
+def is_counter(values: Array) -> bool:
+    """Whether the values number the rows."""
+    steps = np.diff(values)
+    return bool(values.min() in (0, 1) and abs(steps[0]) == 1 and (steps == steps[0]).all())
+
+
+def _span(table: Table) -> tuple[int, int]:
+    return table.lines[0], max(table.lines[-1], table.columns[-1].line or 0)
+
+
+def _overlap(a: Table, b: Table) -> bool:
+    return _span(a)[0] <= _span(b)[1] and _span(b)[0] <= _span(a)[1]
+
+
+def _is_even(values: Array) -> bool:
+    steps = np.abs(np.diff(values))
+    return bool(steps.max() <= 1.001 * steps.min())
+
+
+def _compare_axes(chosen: Table, other: Table) -> None:
+    """Refuse the first column as wavelengths where an unnamed later one looks more like them."""
+    a, b = chosen.wavelengths, other.wavelengths
+    in_nm = [units.likely_wavelength_unit(column.values) == "nm" for column in (a, b)]
+    evens = _is_even(a.values), _is_even(b.values)
+    if len(b.values) >= len(a.values) and in_nm[1] and not evens[0] and (evens[1] or not in_nm[0]):
+        raise ValueError(
+            f"columns {a} and {b} could both be the wavelengths; pass wavelength_column="
+        )
+
+
+def _side_by_side(tables: list[Table]) -> list[Table]:
+    """Give each of several wavelength columns in the same rows the columns to its right."""
+    result: list[Table] = []
+    for table in tables:
+        axes = [t.wavelengths.position for t in tables if _overlap(t, table) and _runs_down(t)]
+        if len(axes) > 1:
+            start = table.wavelengths.position
+            stop = min((at for at in axes if at > start), default=np.inf)
+            own = [column for column in table.columns if start < column.position < stop]
+            last = result[-1] if result else None
+            if (
+                last
+                and last.lines == table.lines
+                and np.array_equal(last.wavelengths.values, table.wavelengths.values)
+            ):
+                last.columns += own
+                continue
+            table = replace(
+                table, columns=own, label=f"wavelengths in column {start}", broken=[], doubts=[]
+            )
+        result.append(table)
+    return [table for table in result if table.columns]
+
+
+def choose(tables: list[Table], wanted: Key | None, log: Log) -> Table:
+    """Return the table that is asked for, the only one, or the finest copy of one spectrum."""
+    if not tables:
+        raise ValueError(
+            "no table of wavelengths and values was found. If there is one, say where with "
+            "wavelength_column=, or how its numbers are written with decimal="
+        )
+    menu = listed([f"{number} ({table})" for number, table in enumerate(tables)])
+    if wanted is None:
+        finest = max(tables, key=lambda table: len(table.lines))
+        if not all(table is finest or _is_coarser_copy(table, finest) for table in tables):
+            raise ValueError(f"it has {len(tables)} tables; pass table= with one of: {menu}")
+        chosen = [finest]
+        if len(tables) > 1:
+            log.note("The file has the spectrum at several steps; the finest was taken.")
+    elif isinstance(wanted, str):
+        chosen = [table for table in tables if table.sheet.casefold() == wanted.casefold()]
+    else:
+        chosen = tables[wanted : wanted + 1] if wanted >= 0 else []
+    if len(chosen) != 1:
+        raise ValueError(f"table={wanted!r} does not name one table; they are: {menu}")
+    log.note(f"Table: {chosen[0]}.")
+    return chosen[0]
+
+
+def _is_coarser_copy(table: Table, finest: Table) -> bool:
+    coarse, fine = table.wavelengths.values, finest.wavelengths.values
+    alike = [c.title for c in table.columns] == [c.title for c in finest.columns]
+    shared = np.isin(fine, coarse)
+    if not (alike and len(coarse) < len(fine) and np.array_equal(fine[shared], coarse)):
+        return False
+    return bool(shared[0] and shared[-1] and table.sheet == finest.sheet) and all(
+        np.abs(a.values - b.values[shared]).max() <= 0.05 * np.abs(b.values).max()
+        for a, b in zip(table.columns, finest.columns, strict=True)
+    )

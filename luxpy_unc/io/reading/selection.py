@@ -1,0 +1,190 @@
+"""Which columns of a table are spectra, and which hold their uncertainty."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from . import titles, units
+from .cells import plain
+from .finder import is_counter
+from .options import Key, Options, keys
+from .table import Column, Log, Table, listed
+
+
+@dataclass
+class Selection:
+    values: list[Column]
+    uncertainties: list[Column] = field(default_factory=list)  # none, or one for each of `values`
+    coverage: Column | None = None
+    matrix: list[Column] = field(default_factory=list)  # the cov_i, or else the corr_i
+
+
+def select(table: Table, options: Options, log: Log) -> Selection:
+    """Sort the table's columns by their titles, and apply the options."""
+    if table.fault and options.column is None:
+        raise ValueError(table.fault)
+    matrices: dict[str, dict[int, Column]] = {"cov": {}, "corr": {}}
+    others = []
+    for column in table.columns:
+        if entry := titles.matrix_entry("".join(column.heading[-1:])):
+            matrices[entry[0]][entry[1]] = column
+        else:
+            others.append(column)
+    ignored = options.u_column is False
+    given = (
+        []
+        if ignored
+        else [_find(others, key, "u_column") for key in keys(options.u_column, "u_column")]
+    )
+    asked = [_find(others, key, "column") for key in keys(options.column, "column")]
+    spectra, errors = _sorted(table, others, given, asked, log)
+    values = asked or _all_spectra(table, spectra, bool(errors or given) or ignored, log)
+    log.note(f"Spectra: column{'s' * (len(values) > 1)} {listed(values)}.")
+    selection = Selection(values)
+    if ignored:
+        return selection
+    if given and len(given) not in (1, len(values)):
+        raise ValueError(f"u_column names {len(given)} columns for {len(values)} spectra")
+    selection.uncertainties = (
+        given * (len(values) // len(given)) if given else _paired(values, spectra, errors, log)
+    )
+    selection.coverage = next((c for c in others if titles.is_coverage_factor(c.title)), None)
+    matrix = matrices["cov"] or matrices["corr"]
+    if matrix and len(values) > 1:
+        raise ValueError(
+            f"it has one matrix but several spectra; pass column= with one of: {listed(values)}"
+        )
+    selection.matrix = [matrix[index] for index in sorted(matrix)]
+    return selection
+
+
+def _sorted(
+    table: Table, columns: list[Column], given: list[Column], asked: list[Column], log: Log
+) -> tuple[list[Column], list[Column]]:
+    """Return the columns that may be spectra, and those titled as uncertainties."""
+    spectra, errors = [], []
+    for column in columns:
+        title = column.title
+        leads = column.position < table.wavelengths.position and is_counter(column.values)
+        numbers = np.isfinite(column.values).sum()
+        if _among(column, asked):
+            spectra.append(column)
+        elif _among(column, given) or leads or (titles.is_index(title) and _is_whole(column)):
+            continue
+        elif titles.is_wavelength_uncertainty(title):
+            log.doubt(f"Column {column} was not used; lu.WavelengthShift adds such an error.")
+        elif titles.is_uncertainty(title):
+            errors.append(column)
+        elif titles.is_auxiliary(title) or (numbers < len(column.faults) and len(columns) > 1):
+            log.note(f"Column {column} is no spectrum and was left out.")
+        else:
+            spectra.append(column)
+    return spectra, errors
+
+
+def _among(column: Column, columns: list[Column]) -> bool:
+    return any(column is other for other in columns)
+
+
+def _is_whole(column: Column) -> bool:
+    return bool((np.abs(np.diff(column.values)) == 1).all())
+
+
+def _all_spectra(table: Table, spectra: list[Column], u_settled: bool, log: Log) -> list[Column]:
+    """Every spectrum, where they are of one kind."""
+    if not spectra:
+        raise ValueError(
+            f"no column looks like a spectrum; pass column= with one of: {listed(table.columns)}"
+        )
+    if len(spectra) == 1:
+        return spectra
+    kinds = {_kind(column.title) for column in spectra}
+    if len(kinds) > 1 or any(titles.is_raw(column.title) for column in spectra):
+        raise ValueError(
+            f"its columns hold different quantities; pass column= with one of: {listed(spectra)}"
+        )
+    if len(spectra) == len(table.lines) > 2:
+        square = np.array([column.values for column in spectra])
+        if np.allclose(square, square.T, rtol=1e-2, atol=0):
+            raise ValueError(
+                "it holds a symmetric matrix and no spectrum; give a covariance matrix to "
+                "lu.Covariance, or pass column= if these are spectra"
+            )
+    if not u_settled:
+        ask = "pass u_column= to name it, or u_column=False if there is none"
+        untitled = not any(column.heading for column in spectra)
+        if untitled and any(map(titles.is_uncertainty, table.context.splitlines())):
+            raise ValueError(
+                f"its text speaks of an uncertainty, but no column has that title; {ask}"
+            )
+        if len(spectra) == 2 and (untitled or _is_small_beside(spectra[1], spectra[0])):
+            log.doubt(
+                f"Columns {spectra[0]} and {spectra[1]} were read as two spectra. If one is an "
+                f"uncertainty, {ask}."
+            )
+    return spectra
+
+
+def _is_small_beside(column: Column, other: Column) -> bool:
+    return bool(((column.values >= 0) & (column.values < 0.2 * np.abs(other.values))).mean() > 0.8)
+
+
+def _kind(title: str) -> object:
+    stated = units.radiometric(title)
+    return (stated[0].si, stated[0].factor) if stated else titles.kind_of_unit(title)
+
+
+def _paired(
+    values: list[Column], spectra: list[Column], errors: list[Column], log: Log
+) -> list[Column]:
+    """The uncertainty column of each spectrum: the one that names it, or the one after it."""
+    if not errors:
+        return []
+    order = sorted([*spectra, *errors], key=lambda column: column.position)
+    alternate = len(spectra) == len(errors) and all(_among(c, errors) for c in order[1::2])
+    paired = []
+    for value in values:
+        name = re.escape(titles.without_brackets(value.title))
+        found = [
+            e
+            for e in errors
+            if name and re.search(rf"(?<![^\W_]){name}(?![^\W_])", plain(e.title), re.I)
+        ]
+        if len(spectra) == 1:
+            found = errors
+        elif len(found) != 1 and alternate:
+            found = [next(error for error in errors if error.position > value.position)]
+        if len(found) != 1:
+            raise ValueError(
+                f"it is not clear which column is the uncertainty of column {value}; pass "
+                f"u_column=False, or u_column= with one of: {listed(errors)}"
+                + ("; column= picks the spectrum" if len(values) > 1 else "")
+            )
+        paired.append(found[0])
+    return paired
+
+
+def _find(columns: list[Column], key: Key, option: str) -> Column:
+    """The column at a position, or the one whose title is `key` or alone contains it."""
+    found = [column for column in columns if column.position == key]
+    if isinstance(key, str):
+        exact = " ".join(plain(key).split())
+        folded = exact.casefold()
+        names = [
+            (c, [plain(c.title), titles.without_brackets(c.title), *map(plain, c.heading)])
+            for c in columns
+        ]
+        found = (
+            [c for c, forms in names if exact in forms]
+            or [c for c, forms in names if folded in map(str.casefold, forms)]
+            or [
+                c
+                for c, forms in names
+                if re.search(rf"(?<!\d){re.escape(folded)}(?!\d)", forms[0].casefold())
+            ]
+        )
+    if len(found) != 1:
+        fault = "fits several columns" if found else "fits no column of values; they are"
+        raise ValueError(f"{option}={key!r} {fault}: {listed(found or columns)}")
+    return found[0]

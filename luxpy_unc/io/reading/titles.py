@@ -1,0 +1,104 @@
+"""What a column's title says it holds."""
+
+import re
+
+from .cells import plain
+
+_WAVELENGTH = re.compile(
+    r"wave[ _-]?len|wellenl|longueur|longitud de|lunghezza|comprimento|golflengte|v[aå]gl[aä]ngd"
+    r"|aallonpituus|dalga ?boyu|длина волны|波長|波长|파장"
+    r"|^\W*(?:w|wl|wls|wv|wvl|wvlgth|wave|lambda|lam|λ)(?:[ _/,(\[]+(?:in )?(?:n|μ|u)?m\W*)?$"
+    r"|^\W*(?:λ|lambda|wl|wave) ?[(\[]|^\W*(?:nm|[μu]m|å|nanomet\w+|microns?)\W*$"
+    r"|^spectral data \W?nm\W?$",
+    re.I,
+)
+_NOT_A_SERIES = re.compile(r"peak|dominant|centroid|cent(?:er|re)|start|stop|\bend\b|step", re.I)
+_UNCERTAINTY = re.compile(
+    r"uncert|unsicher|incert|onzeker|不確か|不确定|±|\+/-|σ|\bk ?= ?\d"
+    r"|(?<![a-z])(?:unc|std|stde?v|stderr|st\.? ?dev|r?sd|sigma|err|error)(?![a-z])"
+    r"|standard[ _]?(?:dev|abw)|(?<![\w/(\[])u(?:c|rel|abs|\d\d)?(?![^\W_]|['′*])|_u$",
+    re.I,
+)
+_INDEX = re.compile(
+    r"(?:#|no\.?|nr\.?|i|id|index|row|pi?x(?:el)?(?: ?\W*(?:no|number|#)\W*)?|unnamed: \d+)", re.I
+)
+_COVERAGE = re.compile(r"k|coverage[ _]factor.{0,6}|erweiterungsfaktor.{0,6}", re.I)
+_FREEDOM = re.compile(r"(?:effective )?degrees of freedom.*|dof|[νv]_? ?eff", re.I)
+_BANDWIDTH = re.compile(r"band ?(?:width|pass)|fwhm", re.I)
+_RAW = re.compile(
+    r"(?<![a-z])(?:dark|background|dunkel\w*)(?![a-z])"
+    r"(?! ?(?:red|green|blue|skin|gr[ae]y))|^d$",
+    re.I,
+)
+_OTHER_AXIS = re.compile(
+    r"wave ?number|frequency|energy|\btime\b|\byear|\bdate\b|temperature|\bangle|\bcct\b|cm\^?-1|1/cm"
+    r"|[(\[] ?(?:ev|[kmgt]?hz|m?s|k|°c?|deg|m?v|m?a) ?[)\]]",
+    re.I,
+)
+_MATRIX = re.compile(r"(cov|corr)_(\d+)", re.I)
+_BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+_UNIT_WORDS = re.compile(
+    r"%|[nμu]m|counts?|a\.? ?u\.?|units?|-|1|k ?= ?[\d.,]+|\S*[wa] ?/.*|\S*w[ ·*.]c?m.*", re.I
+)
+
+
+def is_wavelength(title: str) -> bool:
+    title = plain(title)
+    other = _NOT_A_SERIES.search(title) or _BANDWIDTH.search(title) or is_uncertainty(title)
+    return bool(_WAVELENGTH.search(title)) and not other
+
+
+def is_other_axis(title: str) -> bool:
+    return bool(_OTHER_AXIS.search(plain(title)))
+
+
+def is_uncertainty(title: str) -> bool:
+    return bool(_UNCERTAINTY.search(plain(title)))
+
+
+def is_wavelength_uncertainty(title: str) -> bool:
+    title = plain(title)
+    about = r"wave[ _-]?len|wellenl|^u ?[(_](?:λ|wl)\)?(?: ?[/(\[] ?nm\W?)$|(?:[(\[]|in )nm[)\]]?$"
+    return is_uncertainty(title) and bool(re.search(about, title, re.I))
+
+
+def is_index(title: str) -> bool:
+    return bool(_INDEX.fullmatch(plain(title)))
+
+
+def is_coverage_factor(title: str) -> bool:
+    return bool(_COVERAGE.fullmatch(plain(title)))
+
+
+def is_auxiliary(title: str) -> bool:
+    """Whether the column describes the measurement and is no spectrum."""
+    title = plain(title)
+    return bool(_FREEDOM.fullmatch(title) or _BANDWIDTH.match(title)) or is_coverage_factor(title)
+
+
+def is_raw(title: str) -> bool:
+    return bool(_RAW.search(plain(title)))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds a unit and no name."""
+    cell = plain(cell)
+    return bool(_BRACKETS.fullmatch(cell) or _UNIT_WORDS.fullmatch(cell))
+
+
+def matrix_entry(title: str) -> tuple[str, int] | None:
+    """Return ("cov", 3) for the title cov_3 of the 19NRM02 layout."""
+    match = _MATRIX.fullmatch(title)
+    return (match[1].lower(), int(match[2])) if match else None
+
+
+def without_brackets(title: str) -> str:
+    return " ".join(_BRACKETS.sub(" ", plain(title)).split())
+
+
+def kind_of_unit(title: str) -> str:
+    """Enough of a title's unit to tell that two columns hold different quantities."""
+    title = plain(title).lower()
+    inside = [square or round_ for square, round_ in _BRACKETS.findall(title)]
+    units = [text for text in inside if re.search(r"/|%|count|mol|-[12]\b|^[mμun]?[avw]$", text)]
+    return "".join(units[-1].split()) if units else "%" * ("%" in title.split())
