@@ -1,3 +1,17 @@
 """Measurement set-ups: each a small model function over plain or uncertain inputs."""
 
-__all__: list[str] = []
+from .detector import detector_responsivity, luminous_responsivity
+from .diffuser import diffuser_chromaticity
+from .intensity import luminous_intensity
+from .sphere import luminous_flux, sphere_flux
+from .variances import apply_budget
+
+__all__ = [
+    "apply_budget",
+    "detector_responsivity",
+    "diffuser_chromaticity",
+    "luminous_flux",
+    "luminous_intensity",
+    "luminous_responsivity",
+    "sphere_flux",
+]

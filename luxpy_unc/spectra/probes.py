@@ -23,6 +23,7 @@ from .basis import BasisEffect, BasisMix
 from .basis_families import Span
 from .effect import Effect
 from .spectrum import split
+from .wavelength import WavelengthDistortion
 
 # In standard uncertainties. One wavelength moves an integral very little, so this is larger than
 # a step of a whole input need be.
@@ -35,10 +36,10 @@ _USE_AN_EFFECT = (
 
 
 class Tap(NamedTuple):
-    """Each element of `node` changes by `gain` times the error at wavelength number `index`."""
+    """Each element of `node` changes by `gain` times the error at wavelength number `at`."""
 
     node: Node
-    index: Array
+    at: Array
     gain: Array
 
 
@@ -57,7 +58,7 @@ class Probe:
     def driven(self, target: Node, error: Any) -> Node:
         """Return `target` with the uncertain `error`, a value a wavelength, in place of this."""
         moved = {
-            tap.node: node_of(tap.node.nominal + tap.gain * error[tap.index]) for tap in self.taps
+            tap.node: node_of(tap.node.nominal + tap.gain * error[tap.at]) for tap in self.taps
         }
         return substitute([target], moved)[0]
 
@@ -130,6 +131,8 @@ class Results:
 
 def find_probes(target: Node, error: Any) -> list[Probe]:
     """Return the independent error functions that `error` stands for behind `target`."""
+    if isinstance(error, WavelengthDistortion):
+        error = error.effect
     if error is None or isinstance(error, str | BasisEffect):
         return _of_effect(target, error)
     if isinstance(error, Effect):
@@ -236,7 +239,7 @@ def _refuse_other_paths(target: Node, taps: Sequence[Tap], values: Node) -> None
     if cut.isdisjoint(after):
         raise ValueError(f"the result was not calculated from this spectrum. {_USE_AN_EFFECT}")
     # The spectrum may be part of a larger one, and the result may read the rest of that.
-    rest = [Tap(tap.node, tap.index * 0, _irregular(tap.node) * (tap.gain == 0)) for tap in taps]
+    rest = [Tap(tap.node, tap.at * 0, _irregular(tap.node) * (tap.gain == 0)) for tap in taps]
     if any(tap.gain.any() for tap in rest):
         one = np.ones(1)
         change = Probe("rest", one, one, False, (1, 1), (), tuple(rest)).response(target, one)[0]

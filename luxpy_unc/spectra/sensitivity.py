@@ -127,6 +127,6 @@ def _coefficients(probe: Probe, target: Node, contributions: Array) -> Array:
     changes = np.where(faint[:, None], probe.response(target, faint * floor), contributions)
     coefficients = changes / np.maximum(probe.u, floor)[:, None]
     if not probe.relative:
-        tapped = [np.broadcast_to(t.index, t.gain.shape)[t.gain != 0] for t in probe.taps]
+        tapped = [np.broadcast_to(t.at, t.gain.shape)[t.gain != 0] for t in probe.taps]
         coefficients[~np.isin(np.arange(len(faint)), np.concatenate(tapped))] = np.nan
     return coefficients

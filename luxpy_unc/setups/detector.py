@@ -1,0 +1,229 @@
+"""A detector's spectral responsivity by substitution, and its luminous responsivity.
+
+Sperling et al., Good Practice Guide on the calculation of uncertainties of integral quantities
+determined from correlated spectral input data, PTB (2024), doi:10.7795/530.20240206B.
+"""
+
+from typing import Any
+
+import luxpy as lx
+import numpy as np
+
+from ..checks import Array
+from ..engine.graph import derive
+from ..errors import warn
+from ..kernels.tristimulus import widths
+from ..spectra.interpolants import SplineSlopes
+from ..spectra.resampling import resampled, within
+from ..spectra.spectrum import UncertainSpectrum, join, split
+from ..values.array import wrap
+from ..values.uncertain import Uncertain
+from .arguments import on_wavelengths, require_paired, require_positive
+from .observer import luminous_weights
+
+# Illuminant A is defined as 2848 K with c2 = 1.435e7 nm K.
+_C2_OVER_T_OF_A = 1.435e7 / 2848
+# Of the peak: a second-order series that corrects by more has a residue of a percent or so.
+_LARGEST_CORRECTION = 0.1
+# Of its peak: an integrand that is cut off higher than this has a tail that matters.
+_HIGHEST_EDGE = 0.01
+
+
+def detector_responsivity(
+    reference: Any,
+    *,
+    test_signal: Any,
+    reference_signal: Any,
+    test_gain: Any = 1.0,
+    reference_gain: Any = 1.0,
+    test_monitor: Any = 1.0,
+    reference_monitor: Any = 1.0,
+    area: Any = 1.0,
+    distance_factor: Any = 1.0,
+    wavelength_error: Any = 0.0,
+    bandwidth: Any = 0.0,
+) -> UncertainSpectrum:
+    """Return a detector's spectral responsivity, from its signals beside a reference detector's.
+
+    Each argument after the first is a spectrum on the same grid, one value a wavelength, or a
+    number; plain or uncertain.
+
+    Parameters
+    ----------
+    reference : spectrum
+        The reference detector's responsivity to flux. It gives the result's wavelengths.
+    test_signal, reference_signal
+        The dark-corrected voltages.
+    test_gain, reference_gain
+        The amplifiers' transimpedances.
+    test_monitor, reference_monitor
+        The monitor detector's signal during each of the two measurements.
+    area
+        The reference's aperture. With it the result is a responsivity to irradiance.
+    distance_factor
+        The irradiance at the reference over that at the test detector.
+    wavelength_error
+        The true wavelength minus the stated one, in nm, for both measurements. One uncertain
+        number correlates each flank positively and opposite flanks negatively.
+    bandwidth
+        The full width at half maximum of the triangular bandpass, in nm.
+
+    Notes
+    -----
+    The derivatives in both corrections come from the data, and carry its noise. The bandwidth
+    factor is the reciprocal of the printed Eq. 31, which doubles the error it should remove.
+
+    References
+    ----------
+    Sperling et al. (2024), doi:10.7795/530.20240206B, Eq. 29-31.
+
+    Examples
+    --------
+    >>> wl = np.arange(400.0, 701, 5)
+    >>> s = lu.setups.detector_responsivity(
+    ...     np.vstack((wl, np.full(61, 0.3))),
+    ...     test_signal=np.exp(-(((wl - 550) / 60) ** 2)),
+    ...     reference_signal=1.0,
+    ...     wavelength_error=lu.normal(0, 0.1),
+    ... )
+    >>> print(np.round(s[1, [20, 25, 40]].corr[0], 2).tolist())
+    [1.0, 1.0, -1.0]
+    """
+    wavelengths, known = split(reference, "reference")
+    require_positive(known, wavelengths, "reference")
+    factors = {
+        "reference_signal": reference_signal,
+        "test_gain": test_gain,
+        "reference_gain": reference_gain,
+        "test_monitor": test_monitor,
+        "reference_monitor": reference_monitor,
+        "area": area,
+        "distance_factor": distance_factor,
+    }
+    x = {what: on_wavelengths(v, wavelengths, what, positive=True) for what, v in factors.items()}
+    signal = on_wavelengths(test_signal, wavelengths, "test_signal")
+    shift = on_wavelengths(wavelength_error, wavelengths, "wavelength_error")
+    width = on_wavelengths(bandwidth, wavelengths, "bandwidth")
+    if (width.nominal < 0).any():
+        raise ValueError(f"bandwidth must not be negative, but is {width.nominal.min():g}")
+    require_paired(
+        reference=known, test_signal=signal, wavelength_error=shift, bandwidth=width, **x
+    )
+
+    test = signal / (x["test_gain"] * x["test_monitor"])
+    standard = x["reference_signal"] / (x["reference_gain"] * x["reference_monitor"])
+    corrected = measured = test / standard * known * (x["area"] * x["distance_factor"])
+    # Each factor 1 - a s'/s is multiplied out, because s may be zero in the wings.
+    if _matters(width):
+        if len(wavelengths) < 3:
+            raise ValueError("the bandwidth correction needs three wavelengths or more")
+        reach, blur = width.nominal.max(axis=0), width**2 / 12
+        corrected = corrected - blur * _curvature(wavelengths, corrected, reach)
+        corrected = corrected / (1 - blur * _curvature(wavelengths, known, reach) / known)
+    if _matters(shift):
+        corrected = corrected - shift * _slope(wavelengths, corrected)
+        corrected = corrected / (1 - shift * _slope(wavelengths, known) / known)
+    _check_correction(wavelengths, measured.nominal, corrected.nominal)
+    return join(wavelengths, corrected)
+
+
+def _matters(value: Uncertain) -> bool:
+    return not value._node.is_constant or bool(value.nominal.any())
+
+
+def _slope(wavelengths: Array, values: Uncertain) -> Uncertain:
+    return wrap(derive(SplineSlopes(wavelengths), values._node))
+
+
+def _curvature(wavelengths: Array, values: Uncertain, reach: Array) -> Uncertain:
+    """The second derivative from three points, as far apart as `reach` allows.
+
+    Neighbours closer than the bandwidth would only magnify the noise. The two end points take
+    the parabola of the point next to them.
+    """
+    last = len(wavelengths) - 1
+    middle = np.clip(np.arange(last + 1), 1, last - 1)
+    centre = wavelengths[middle]
+    # Narrower towards the ends, to stay centred.
+    reach = np.min([reach, centre - wavelengths[0], wavelengths[-1] - centre], axis=0) * (1 + 1e-9)
+    low = np.minimum(np.searchsorted(wavelengths, centre - reach), middle - 1)
+    high = np.maximum(np.searchsorted(wavelengths, centre + reach, "right") - 1, middle + 1)
+    below, above = centre - wavelengths[low], wavelengths[high] - centre
+    here = values[:, middle]
+    return ((values[:, high] - here) / above - (here - values[:, low]) / below) * (
+        2 / (below + above)
+    )
+
+
+def _check_correction(wavelengths: Array, measured: Array, corrected: Array) -> None:
+    peak = np.abs(measured).max(axis=1, keepdims=True)
+    change = (np.abs(corrected - measured) / np.where(peak > 0, peak, 1)).max(axis=0)
+    if change.max() > _LARGEST_CORRECTION:
+        warn(
+            f"the bandwidth and wavelength corrections change the responsivity by "
+            f"{100 * change.max():.0f} % of its peak at {wavelengths[change.argmax()]:g} nm. They "
+            "are series for small corrections, so their own error is not negligible and is not in u"
+        )
+
+
+def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
+    """Return a detector's responsivity to light, ∫ S s dλ / (K_m ∫ S V dλ).
+
+    A/(W/m²) gives A/lx, and A/W gives A/lm. Both spectra are interpolated linearly to the union
+    of their wavelengths, and each is zero outside its own range.
+
+    Parameters
+    ----------
+    responsivity : spectrum
+    source : spectrum, or the name of one of luxpy's CIE illuminants
+        The light S. Illuminant A comes from its defining formula, so it has no last wavelength.
+
+    Returns
+    -------
+    A scalar, or a vector if either spectrum has several rows.
+
+    References
+    ----------
+    Sperling et al. (2024), doi:10.7795/530.20240206B, after Eq. 26.
+
+    Examples
+    --------
+    >>> ideal = lu.spectrum(lx.vlbar(), lu.Correlated(0.01))
+    >>> print(683.002 * lu.setups.luminous_responsivity(ideal))
+    1.000 ± 0.010
+    """
+    measured, response = split(responsivity, "responsivity")
+    own, light = split(_source(source, measured), "source")
+    require_paired(responsivity=response, source=light)
+    emitted = np.union1d(own, measured[(measured > own[0]) & (measured < own[-1])])
+    light = resampled(own, light, emitted, "linear", False)
+    luminous = light @ luminous_weights(emitted, "source")
+    shared = within(emitted, measured[0], measured[-1])
+    if shared.sum() < 2:
+        raise ValueError(
+            f"responsivity covers {measured[0]:g}-{measured[-1]:g} nm and source "
+            f"{emitted[0]:g}-{emitted[-1]:g} nm, so they do not overlap"
+        )
+    common = emitted[shared]
+    integrand = resampled(measured, response, common, "linear", False) * light[:, shared]
+    size = np.abs(integrand.nominal)
+    cut = (size[:, [0, -1]] > _HIGHEST_EDGE * size.max(axis=1, keepdims=True)).any(axis=0)
+    if cut.any():
+        warn(
+            f"the detector still responds to this source at {common[[0, -1]][cut][0]:g} nm, where "
+            "one of the two spectra ends; its response beyond that is left out"
+        )
+    return (integrand @ widths(common) / luminous).squeeze()
+
+
+def _source(source: Any, wavelengths: Array) -> Any:
+    if not isinstance(source, str):
+        return source
+    if source == "A":
+        grid = np.arange(np.ceil(min(wavelengths[0], 360)), max(wavelengths[-1], 830) + 1)
+        x = _C2_OVER_T_OF_A / grid
+        return np.vstack((grid, x**5 * np.exp(-x) / -np.expm1(-x)))
+    table = lx._CIE_ILLUMINANTS.get(source)
+    if not isinstance(table, np.ndarray):
+        raise ValueError(f"source {source!r} is not in luxpy's _CIE_ILLUMINANTS; give a spectrum")
+    return table
