@@ -13,6 +13,7 @@ from ..checks import Array
 from ..engine.graph import derive
 from ..errors import warn
 from ..kernels.tristimulus import widths
+from ..spectra.grids import ROUNDING
 from ..spectra.interpolants import SplineSlopes
 from ..spectra.resampling import resampled, within
 from ..spectra.spectrum import UncertainSpectrum, join, split
@@ -144,10 +145,10 @@ def _curvature(wavelengths: Array, values: Uncertain, reach: Array) -> Uncertain
     last = len(wavelengths) - 1
     middle = np.clip(np.arange(last + 1), 1, last - 1)
     centre = wavelengths[middle]
-    # Narrower towards the ends, to stay centred.
-    reach = np.min([reach, centre - wavelengths[0], wavelengths[-1] - centre], axis=0) * (1 + 1e-9)
-    low = np.minimum(np.searchsorted(wavelengths, centre - reach), middle - 1)
-    high = np.maximum(np.searchsorted(wavelengths, centre + reach, "right") - 1, middle + 1)
+    lowest = np.searchsorted(wavelengths, (centre - reach) * (1 - ROUNDING))
+    highest = np.searchsorted(wavelengths, (centre + reach) * (1 + ROUNDING)) - 1
+    steps = np.maximum(np.minimum(middle - lowest, highest - middle), 1)
+    low, high = middle - steps, middle + steps
     below, above = centre - wavelengths[low], wavelengths[high] - centre
     here = values[:, middle]
     return ((values[:, high] - here) / above - (here - values[:, low]) / below) * (
@@ -198,6 +199,8 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
     emitted = np.union1d(own, measured[(measured > own[0]) & (measured < own[-1])])
     light = resampled(own, light, emitted, "linear", False)
     luminous = light @ luminous_weights(emitted, "source")
+    if (luminous.nominal <= 0).any():
+        raise ValueError("source has no visible light, so nothing has a responsivity to it")
     shared = within(emitted, measured[0], measured[-1])
     if shared.sum() < 2:
         raise ValueError(

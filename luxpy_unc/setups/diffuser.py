@@ -35,7 +35,7 @@ def diffuser_chromaticity(measured: Any, reflectance: Any, *, cieobs: str = PHOT
     >>> white = lu.spectrum(lx._CIE_E * [[1], [0.98]], lu.Uncorrelated(0.01))
     >>> x, y = lu.setups.diffuser_chromaticity(lx._CIE_E, white)
     >>> print(x)
-    0.33331 ± 0.00019
+    0.33331 ± 0.00015
     """
     wavelengths, reflected = split(measured, "measured")
     diffuser = on_wavelengths(reflectance, wavelengths, "reflectance", positive=True)
