@@ -65,12 +65,16 @@ def mismatch_factor(
     detector = _Spectra(*split(responsivity, "the responsivity"))
     cautions.check_spacing(detector.wavelengths, "the responsivity")
     if calibration is None:
-        scale = _at_555(detector) / np.interp(_NORMALISED_AT, *target)
+        scale = _at_555(detector) / _sampled(target, _NORMALISED_AT)
     else:
         standard = _standard(calibration, detector.wavelengths)
         scale = 1 / _checked_ratio(standard, detector, target, "the calibration source")
     factor = _checked_ratio(lamp, detector, target, "the source") * scale
     return factor._rearranged(lambda array: array.squeeze()[()])
+
+
+def _sampled(target: Array, grid: Array) -> Array:
+    return np.interp(grid, target[0], target[1], left=0, right=0)
 
 
 def _at_555(detector: _Spectra) -> Any:
@@ -112,7 +116,7 @@ def _ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str) -> Any:
             f"{detector.wavelengths[0]:g}-{detector.wavelengths[-1]:g} nm, which do not overlap"
         )
     light, sensed, steps = lamp.on(grid), detector.on(grid), widths(grid)
-    luminous = light @ (np.interp(grid, *target, left=0, right=0) * steps)[:, None]
+    luminous = light @ (_sampled(target, grid) * steps)[:, None]
     if sensed._node.is_constant:
         signal = light @ (sensed.nominal * steps).T
     elif light._node.is_constant:
@@ -131,7 +135,7 @@ def _checked_ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str)
     own, (low, high) = lamp.wavelengths, detector.wavelengths[[0, -1]]
     covered = f"{what} covers {own[0]:g}-{own[-1]:g} nm and the responsivity {low:g}-{high:g} nm"
 
-    weighted = np.abs(lamp.values.nominal) * np.interp(own, *target, left=0, right=0) * widths(own)
+    weighted = np.abs(lamp.values.nominal) * _sampled(target, own) * widths(own)
     unsensed = weighted[:, ~within(own, low, high)].sum(axis=1)
     if (unsensed > _NEGLIGIBLE * weighted.sum(axis=1)).any():
         warn(
