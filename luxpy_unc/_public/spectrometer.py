@@ -1,3 +1,5 @@
-"""Public names of this area."""
+"""Public names for spectrometer calibration."""
 
-__all__: list[str] = []
+from .. import spectrometer
+
+__all__ = ["spectrometer"]

@@ -1,0 +1,90 @@
+"""From a spectrometer's raw counts to irradiance with its uncertainty, after Schinke et al. (2020).
+
+Describe an `Instrument`, calibrate it against a lamp and measure with the `Calibration`. Each
+correction is also a function, and each error an effect for any spectrum.
+"""
+
+from .characterisation import (
+    current_coefficient,
+    dark_drift,
+    distance_offset,
+    temperature_coefficient,
+)
+from .corrections import (
+    correct_bandwidth,
+    correct_distance,
+    correct_integration_time,
+    correct_temperature,
+    subtract_dark,
+)
+from .factors import (
+    Bandwidth,
+    DarkDrift,
+    Distance,
+    ExternalStrayLight,
+    InternalStrayLight,
+    Noise,
+    NonLinearity,
+    NonUniformity,
+    Reproducibility,
+    Stability,
+    Temperature,
+    Tilt,
+    TimeNonLinearity,
+    Wavelength,
+)
+from .instrument import Calibration, Instrument
+from .lamp import Certificate, Filament, LampCurrent
+from .linearity import (
+    correct_linearity,
+    correct_time_linearity,
+    linearity_limit,
+    two_lamp_linearity,
+)
+from .pixels import by_detector
+from .scans import average_scans
+from .solar import responsivity_from_eqe, solar_mismatch
+from .stray_light import correct_stray_light, stray_light_matrix
+from .wavelength_scale import fit_wavelengths
+
+__all__ = [
+    "Bandwidth",
+    "Calibration",
+    "Certificate",
+    "DarkDrift",
+    "Distance",
+    "ExternalStrayLight",
+    "Filament",
+    "Instrument",
+    "InternalStrayLight",
+    "LampCurrent",
+    "Noise",
+    "NonLinearity",
+    "NonUniformity",
+    "Reproducibility",
+    "Stability",
+    "Temperature",
+    "Tilt",
+    "TimeNonLinearity",
+    "Wavelength",
+    "average_scans",
+    "by_detector",
+    "correct_bandwidth",
+    "correct_distance",
+    "correct_integration_time",
+    "correct_linearity",
+    "correct_stray_light",
+    "correct_temperature",
+    "correct_time_linearity",
+    "current_coefficient",
+    "dark_drift",
+    "distance_offset",
+    "fit_wavelengths",
+    "linearity_limit",
+    "responsivity_from_eqe",
+    "solar_mismatch",
+    "stray_light_matrix",
+    "subtract_dark",
+    "temperature_coefficient",
+    "two_lamp_linearity",
+]

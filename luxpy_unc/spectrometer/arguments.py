@@ -1,0 +1,54 @@
+"""Arguments of the corrections, any of which may be plain or uncertain."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..spectra.grids import on_grid, spectral_parameter
+from ..spectra.resampling import resampled
+from ..spectra.spectrum import join, split
+from ..values.array import holds_uncertain, node_of, wrap
+from ..values.uncertain import Uncertain
+
+
+def nominal_of(value: Any) -> Array:
+    """The plain value of a plain or an uncertain one."""
+    return node_of(value).nominal
+
+
+def as_value(value: Any, what: str) -> Uncertain:
+    """Return a finite array, plain or uncertain, as a value that later edits do not reach."""
+    if not holds_uncertain(value):
+        return wrap(node_of(checks.finite(value, what)))
+    checks.finite(nominal_of(value), what)
+    return wrap(node_of(value))
+
+
+def one_number(value: Any, what: str, *, positive: bool = False) -> Any:
+    """Return a float, or an uncertain scalar."""
+    check = checks.positive if positive else checks.number
+    if not holds_uncertain(value):
+        return check(value, what)
+    check(nominal_of(value), what)
+    return wrap(node_of(value)).reshape(())
+
+
+def at_pixels(parameter: Any, wavelengths: Array, what: str) -> Any:
+    """Return a signed number, array or table, plain or uncertain, at the wavelengths."""
+    if not holds_uncertain(parameter):
+        return on_grid(spectral_parameter(parameter, what, signed=True), wavelengths, what)
+    value = wrap(node_of(parameter))
+    checked = spectral_parameter(value.nominal, what, signed=True)
+    on_grid(checked, wavelengths, what)
+    if checked.ndim < 2:
+        return value.reshape(checked.shape)
+    return resampled(*split(value, what), wavelengths, "linear", False)[0]
+
+
+def like(given: Any, wavelengths: Array, values: Uncertain) -> Any:
+    """Return the spectrum of `values`: a plain array if it and the `given` one are plain."""
+    if values._node.is_constant and not holds_uncertain(given):
+        return np.vstack((wavelengths, values.nominal))
+    return join(wavelengths, values)

@@ -1,0 +1,190 @@
+"""Measuring an instrument's parameters (Schinke et al. 2020, Eq. 21-22, 46, B5 and C6)."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..engine.samplers import JointT
+from ..errors import warn
+from ..spectra.grids import spectral_table
+from ..spectra.spectrum import UncertainSpectrum, join, split
+from ..values.inputs import mixed
+from ..values.matrices import sample_root
+from ..values.uncertain import Uncertain
+from .arguments import as_value, nominal_of
+from .chain import FAR
+from .pixels import name_pixels
+
+#: The fewest degrees of freedom for which the t-distribution has a standard deviation.
+MIN_DOF = 3
+
+
+def distance_offset(distances: Any, signals: Any, *, name: str | None = "distance offset") -> Any:
+    """Return how far the head's optical plane lies behind the one that distances are measured to.
+
+    The inverse square law (Schinke, Eq. B5) is fitted to relative residuals, with its scale free.
+
+    Parameters
+    ----------
+    distances : array, plain or uncertain
+        From a point source. The offset has their unit.
+    signals : array with one value a distance, or luxpy array with one row a distance
+        Dark-corrected. A luxpy array gives the offset by wavelength. If they are plain, their
+        scatter about the fit gives the uncertainty, which takes five or more distances.
+
+    Examples
+    --------
+    >>> distances = np.array([200, 300, 400, 600, 800, 1000])
+    >>> signals = lu.normal(1e9 / (distances + 2) ** 2, 1e6 / distances**2)
+    >>> print(lu.spectrometer.distance_offset(distances, signals))
+    2.00 ± 0.15
+    """
+    by_wavelength = hasattr(signals, "wl") or nominal_of(signals).ndim == 2
+    if by_wavelength:
+        wavelengths, values = split(signals, "signals")
+    else:
+        values = as_value(signals, "signals").reshape(-1, 1)
+    far = _settings(distances, values, "distances")
+    if far.nominal.min() <= 0 or values.nominal.min() <= 0:
+        raise ValueError("distances and signals must be positive; crop pixels without signal")
+    # One over the root of the signal is a straight line in the distance.
+    root = values**-0.5
+    weights = (root.nominal / root.nominal.mean(axis=0)).mean(axis=1) ** -2
+    intercept, slope, _ = _line(far, root, weights, name)
+    if (slope.nominal <= 0).any():
+        raise ValueError("the signals do not fall with distance; check their order")
+    offset = intercept / slope
+    return join(wavelengths, offset) if by_wavelength else offset[0]
+
+
+def temperature_coefficient(
+    temperatures: Any, signals: Any, *, at: float, name: str | None = "temperature coefficient"
+) -> UncertainSpectrum:
+    """Return the signal's relative change per kelvin `at` a temperature (Schinke, Eq. C6).
+
+    Parameters
+    ----------
+    temperatures : array, plain or uncertain
+        Of the detector, on the scale of `at`.
+    signals : luxpy array with one row a temperature
+        Of a steady source, dark-corrected. If they are plain, their scatter about a straight line
+        gives the uncertainty, which takes five or more rows.
+
+    Examples
+    --------
+    >>> heated = np.vstack(([500, 1000], [[100, 100 + step] for step in (-2, -1, 0, 1, 2)]))
+    >>> found = lu.spectrometer.temperature_coefficient([19, 21, 23, 25, 27], heated, at=23)
+    >>> print(f"{found.nominal[1, 1]:.4f}")
+    0.0050
+    """
+    return _relative_slope(temperatures, signals, at, "temperatures", name)
+
+
+def current_coefficient(
+    currents: Any, signals: Any, *, at: float, name: str | None = "current coefficient"
+) -> UncertainSpectrum:
+    """Return a lamp's relative change per ampere `at` its operating current (Schinke, Eq. 46).
+
+    The arguments are as for `temperature_coefficient`. Its `.nominal` goes into `LampCurrent`.
+
+    Examples
+    --------
+    >>> tuned = np.vstack(([400, 800], [[100 + step, 100] for step in (-2, -1, 0, 1, 2)]))
+    >>> found = lu.spectrometer.current_coefficient(np.linspace(9.68, 9.72, 5), tuned, at=9.7)
+    >>> print(f"{found.nominal[1, 0]:.2f}")
+    1.00
+    """
+    return _relative_slope(currents, signals, at, "currents", name)
+
+
+def dark_drift(times: Any, darks: Any, *, integration_time: float, delay: float) -> Array:
+    """Return the table of half-widths for `DarkDrift`, in counts per second (Schinke, Eq. 21-22).
+
+    It is the fastest change, up or down, between consecutive darks, times the `delay`.
+
+    Parameters
+    ----------
+    times : array
+        When each dark was taken, in s.
+    darks : luxpy array with one row a time
+        In counts. Their noise counts as drift, so average each well.
+    integration_time, delay : float
+        Of the darks, and the usual time between a scan and its dark, in s.
+
+    Examples
+    --------
+    >>> darks = [[400, 500], [100, 100], [101, 94], [103, 95]]
+    >>> lu.spectrometer.dark_drift([0, 100, 200], darks, integration_time=0.5, delay=50)[1].tolist()
+    [2.0, 6.0]
+    """
+    table, when = spectral_table(darks, "darks"), checks.finite(times, "times")
+    if when.shape != (len(table) - 1,) or len(when) < 2 or (np.diff(when) <= 0).any():
+        raise ValueError(
+            f"times must be two or more increasing numbers, one for each of the {len(table) - 1} "
+            "rows of darks"
+        )
+    rates = table[1:] / checks.positive(integration_time, "integration_time")
+    fastest = np.abs(np.diff(rates, axis=0) / np.diff(when)[:, None]).max(axis=0)
+    return np.vstack((table[0], checks.positive(delay, "delay") * fastest))
+
+
+def _relative_slope(
+    settings: Any, signals: Any, at: float, what: str, name: str | None
+) -> UncertainSpectrum:
+    wavelengths, values = split(signals, "signals")
+    steps = _settings(settings, values, what) - checks.number(at, "at")
+    if np.abs(steps.nominal).min() > np.ptp(steps.nominal):
+        raise ValueError(f"at = {at:g} is far outside the {what}; give both in one unit")
+    level, slope, u_level = _line(steps, values, np.ones(len(values)), name)
+    lit = level.nominal > FAR * u_level
+    if not lit.all():
+        warn(
+            f"the signal cannot be told from zero at {name_pixels(wavelengths, ~lit)}, so the "
+            "coefficient is set to 0 there"
+        )
+    # The ratio to first order: a draw of a weak level could come close to zero.
+    inverse = np.divide(1, level.nominal, out=np.zeros(len(lit)), where=lit)
+    ratio = slope.nominal * inverse
+    return join(wavelengths, ratio + (slope - ratio * level) * inverse)
+
+
+def _settings(settings: Any, values: Uncertain, what: str) -> Uncertain:
+    checked = as_value(settings, what)
+    if checked.shape != (len(values),):
+        raise ValueError(
+            f"{what} needs one value for each of the {len(values)} signals, but has shape "
+            f"{checked.shape}"
+        )
+    if not np.ptp(checked.nominal):
+        raise ValueError(f"{what} must not all be equal")
+    if values._node.is_constant and len(values) < MIN_DOF + 2:
+        raise ValueError(
+            f"the scatter of {len(values)} signals gives no uncertainty for a fit; take "
+            f"{MIN_DOF + 2} or more, or pass uncertain signals"
+        )
+    return checked
+
+
+def _line(x: Uncertain, y: Uncertain, weights: Array, name: str | None) -> tuple[Any, Any, Array]:
+    """Fit each column of `y`: its intercept, its slope, and the intercept's u from the scatter.
+
+    Plain `y` get the errors of their residuals, with the covariance between the columns.
+    """
+    weights = weights / weights.sum()
+    centre, level = weights @ x, weights @ y
+    lever = x - centre
+    moment = weights @ lever**2
+    slope = (weights * lever) @ y / moment
+    u_intercept = np.zeros(y.shape[1])
+    if y._node.is_constant:
+        residuals = y.nominal - level.nominal - np.outer(lever.nominal, slope.nominal)
+        dof = len(y) - 2
+        root = sample_root(np.sqrt(weights)[:, None] * residuals)[1] * np.sqrt(len(y) / dof)
+        # The level at the centre and the slope are uncorrelated.
+        both = np.kron(np.diag([1, moment.nominal**-0.5]), root)
+        errors = mixed(JointT(float(dof)), "fit", np.zeros((2, y.shape[1])), both, name, dof)
+        level, slope = level + errors[0], slope + errors[1]
+        u_intercept = np.linalg.norm(root, axis=0) * np.sqrt(1 + centre.nominal**2 / moment.nominal)
+    return level - slope * centre, slope, u_intercept

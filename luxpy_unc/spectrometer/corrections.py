@@ -1,0 +1,155 @@
+"""The corrections of a spectrometer's signal, each usable alone.
+
+Schinke et al. (2020), §2. A signal is a luxpy array, plain or uncertain. The result is plain if
+everything given is.
+"""
+
+import numbers
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from ..spectra.grids import on_grid, spectral_parameter
+from ..spectra.spectrum import split
+from ..values.uncertain import Uncertain
+from .arguments import at_pixels, like, nominal_of, one_number
+from .banded import transformed
+from .pixels import boundaries, check_same_grid, name_pixels
+from .stencils import bandwidth_matrix, check_slit
+
+# No linear coefficient holds over this many kelvin; kelvin and °C were mixed.
+_MAX_WARMING = 100
+
+
+def subtract_dark(signal: Any, dark: Any) -> Any:
+    """Return `signal` less its dark or background signal (Schinke, Eq. 3-4).
+
+    `dark` has the same pixels and integration time. It is one spectrum, one for each row of
+    `signal`, or a number. Negative results are kept, because clipping noise biases integrals.
+
+    Examples
+    --------
+    >>> light, dark = [[400, 500], [900, 2100]], [[400, 500], [100, 100]]
+    >>> lu.spectrometer.subtract_dark(light, dark)[1].tolist()
+    [800.0, 2000.0]
+    """
+    wavelengths, values = split(signal, "signal")
+    if is_level(dark):
+        return like(signal, wavelengths, values - one_number(dark, "dark"))
+    grid, offset = split(dark, "dark")
+    check_same_grid(grid, wavelengths, "dark", "signal")
+    if len(offset) not in (1, len(values)):
+        raise ValueError(
+            f"dark has {len(offset)} rows for the {len(values)} of signal; average_scans makes "
+            "one of them"
+        )
+    return like(signal, wavelengths, values - offset)
+
+
+def is_level(dark: Any) -> bool:
+    """Whether `dark` is one number and not a spectrum. It must be one of the two."""
+    if dark is None:
+        raise ValueError(
+            "the dark signal is missing: pass scans taken with the light blocked and the same "
+            "integration time, or dark=0 if the instrument has subtracted it"
+        )
+    return isinstance(dark, numbers.Number) or getattr(dark, "shape", None) == ()
+
+
+def correct_integration_time(signal: Any, integration_time: Any) -> Any:
+    """Return counts per second from counts and the `integration_time` in s (Schinke, Eq. 4).
+
+    Examples
+    --------
+    >>> lu.spectrometer.correct_integration_time([[400, 500], [800, 2000]], 0.4)[1].tolist()
+    [2000.0, 5000.0]
+    """
+    wavelengths, values = split(signal, "signal")
+    seconds = one_number(integration_time, "integration_time", positive=True)
+    return like(signal, wavelengths, values / seconds)
+
+
+def correct_temperature(signal: Any, coefficient: Any, temperature: Any, *, to: Any) -> Any:
+    """Return what a detector at `temperature` would have read at the temperature `to`.
+
+    The signal is divided by 1 + `coefficient` (`temperature` - `to`). Schinke's Eq. 60 and C6
+    multiply, which doubles the error.
+
+    Parameters
+    ----------
+    coefficient : number, array on the grid, or two-row table
+        The relative change of the signal per kelvin, as from `temperature_coefficient`.
+
+    Examples
+    --------
+    >>> warm = [[900, 1000], [100.2, 101.0]]
+    >>> lu.spectrometer.correct_temperature(warm, [0.001, 0.005], 25, to=23)[1].round(9).tolist()
+    [100.0, 100.0]
+    """
+    wavelengths, values = split(signal, "signal")
+    coefficient = at_pixels(coefficient, wavelengths, "coefficient")
+    warming = one_number(temperature, "temperature") - one_number(to, "to")
+    return like(signal, wavelengths, values / thermal_gain(wavelengths, coefficient, warming))
+
+
+def thermal_gain(wavelengths: Array, coefficient: Any, warming: Any) -> Any:
+    """The factor by which `warming` has changed the signal."""
+    if abs(kelvins := float(nominal_of(warming))) > _MAX_WARMING:
+        raise ValueError(
+            f"the two temperatures differ by {kelvins:g} K; give both in °C or both in kelvin"
+        )
+    gain = 1 + coefficient * warming
+    lost = np.broadcast_to(nominal_of(gain) <= 0, wavelengths.shape)
+    if lost.any():
+        raise ValueError(
+            f"with this temperature coefficient, {kelvins:g} K leaves no signal at "
+            f"{name_pixels(wavelengths, lost)}; it is a fraction per kelvin, not a percentage"
+        )
+    return gain
+
+
+def correct_bandwidth(
+    signal: Any, width: Any, *, slit: str = "triangular", junctions: Any = ()
+) -> Any:
+    """Return `signal` sharpened for the slit function, to second order (Schinke, Eq. 8, E31).
+
+    The grid may be uneven.
+
+    Parameters
+    ----------
+    width : number, array on the grid, or two-row table
+        The slit function's full width in nm. That is twice the FWHM of a triangle, four
+        standard deviations (1.70 FWHM) of a Gaussian, and the FWHM of a rectangle.
+    slit : {"triangular", "gaussian", "rectangular"}
+    junctions : list of float
+        Wavelengths at which another detector starts; the correction does not reach across.
+
+    Examples
+    --------
+    >>> peak = [[544, 545, 546, 547, 548], [0, 3, 9, 3, 0]]
+    >>> print(f"{lu.spectrometer.correct_bandwidth(peak, 2.0)[1, 2]:.2f}")
+    10.00
+    """
+    wavelengths, values = split(signal, "signal")
+    width = on_grid(spectral_parameter(width, "width"), wavelengths, "width")
+    edges = boundaries(junctions, "junctions")
+    matrix = bandwidth_matrix(wavelengths, width, check_slit(slit), edges)
+    return like(signal, wavelengths, values + transformed(matrix, values._node))
+
+
+def correct_distance(signal: Any, distance: Any, *, to: Any) -> Any:
+    """Return what a head at `distance` from a point source would have read at the distance `to`.
+
+    Both are to the head's optical plane, so `distance` includes its `distance_offset`. The
+    signal is multiplied by Schinke's Eq. 9; Eq. 10 and 12 divide it, which doubles the error.
+
+    Examples
+    --------
+    >>> lu.spectrometer.correct_distance([[400, 500], [1, 2]], 600, to=300)[1].tolist()
+    [4.0, 8.0]
+    """
+    wavelengths, values = split(signal, "signal")
+    far = one_number(distance, "distance", positive=True)
+    scaled: Uncertain = values * (far / one_number(to, "to", positive=True)) ** 2
+    return like(signal, wavelengths, scaled)

@@ -1,0 +1,321 @@
+"""An instrument, described once, and its calibration against a lamp (Schinke, Eq. 10 and 12)."""
+
+import copy
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..engine.recipe import Recipe
+from ..errors import warn
+from ..spectra.effect import Effect
+from ..spectra.grids import on_grid, spectral_parameter
+from ..spectra.resampling import new_grid, resampled, within
+from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
+from ..values.uncertain import Uncertain
+from .arguments import at_pixels, one_number
+from .chain import Measurement
+from .corrections import thermal_gain
+from .factor import Factor
+from .lamp import Certificate
+from .linearity import factor_table, level_tables
+from .pixels import boundaries, detectors, name_pixels
+from .stencils import check_slit
+from .stray_light import checked_matrix
+
+
+class Instrument(Recipe, tag="spectrometer.Instrument"):
+    """An array spectrometer: its pixels, its corrections and its errors.
+
+    A correction that is not given is not made. The temperature coefficient and the linearity
+    tables may be uncertain, and their uncertainty is then carried along.
+
+    Parameters
+    ----------
+    wavelengths : array
+        Of the pixels, in nm.
+    saturation : float, optional
+        Scans that reach this many counts are refused.
+    junctions : list of float
+        The wavelengths at which another detector starts.
+    temperature_coefficient : optional
+        As for `correct_temperature`.
+    linearity, time_linearity : optional
+        As for `correct_linearity`, with levels in counts per second, and `correct_time_linearity`.
+    stray_light : optional
+        The matrix of `correct_stray_light`.
+    bandwidth, slit : optional
+        The `width` and `slit` of `correct_bandwidth`.
+    effects : list of Effect
+        Each of this module's acts where Schinke's Eq. 13 has it: on the lamp, on the test source
+        or on both. Any other acts on both corrected signals.
+
+    References
+    ----------
+    Schinke et al. (2020), §2 and §3.
+
+    Examples
+    --------
+    >>> sp, pixels = lu.spectrometer, [400, 500, 600]
+    >>> instrument = sp.Instrument(pixels, effects=[sp.Noise(5), sp.Distance(300, 0.88)])
+    >>> calibration = instrument.calibrate(
+    ...     [pixels, [1100, 4100, 8100]], 100, integration_time=0.5, lamp=[pixels, [1, 2, 4]]
+    ... )
+    >>> print(calibration.measure([pixels, [600, 2100, 1100]], 100, integration_time=0.1)[1, 1])
+    5.000 ± 0.022
+    """
+
+    def __init__(
+        self,
+        wavelengths: Any,
+        *,
+        saturation: float | None = None,
+        junctions: Any = (),
+        temperature_coefficient: Any = None,
+        linearity: Any = None,
+        time_linearity: Any = None,
+        stray_light: Any = None,
+        bandwidth: Any = None,
+        slit: str = "triangular",
+        effects: Iterable[Effect] = (),
+    ) -> None:
+        grid = self.wavelengths = new_grid(wavelengths)
+        self.saturation = None if saturation is None else checks.positive(saturation, "saturation")
+        self.junctions = boundaries(junctions, "junctions")
+        count = len(detectors(grid, self.junctions))
+        if temperature_coefficient is not None:
+            temperature_coefficient = at_pixels(
+                temperature_coefficient, grid, "temperature_coefficient"
+            )
+        if linearity is not None:
+            linearity = level_tables(linearity, count, "linearity")
+        if time_linearity is not None:
+            time_linearity = factor_table(time_linearity, "time_linearity", len(grid))
+        if stray_light is not None:
+            stray_light = checked_matrix(stray_light, grid, "stray_light")
+        if bandwidth is not None:
+            bandwidth = on_grid(spectral_parameter(bandwidth, "bandwidth"), grid, "bandwidth")
+        self.temperature_coefficient = temperature_coefficient
+        self.linearity = linearity
+        self.time_linearity = time_linearity
+        self.stray_light = stray_light
+        self.bandwidth = bandwidth
+        self.slit = check_slit(slit)
+        self.effects = _checked(effects)
+
+    def calibrate(
+        self,
+        scans: Any,
+        dark: Any = None,
+        *,
+        integration_time: Any,
+        lamp: Any,
+        temperature: Any = None,
+        distance: Any = None,
+        lamp_distance: Any = None,
+        span: tuple[float, float] | None = None,
+        effects: Iterable[Effect] = (),
+    ) -> "Calibration":
+        """Return the calibration from scans of a reference lamp.
+
+        It covers the pixels within the certificate. Pixels at which the lamp's signal cannot be
+        told from zero are left out, with a warning.
+
+        Parameters
+        ----------
+        scans : luxpy array
+            Raw counts, one scan a row. Their scatter gives the `Noise`; an uncertain spectrum
+            brings its own.
+        dark : luxpy array or number
+            The same with the beam blocked, which takes the room's stray light off with the dark
+            signal; 0 if the instrument has subtracted it.
+        integration_time : float
+            Of both, in s.
+        lamp : spectrum, plain or uncertain
+            The certificate. On another grid it is interpolated with ``method="planck"``.
+        temperature : float
+            Of the detector; needed if the instrument has a temperature coefficient.
+        distance, lamp_distance : float, optional
+            From the lamp to the head's optical plane, and what the certificate holds for. Leave
+            both out if they were equal.
+        span : (low, high), optional
+            Calibrate only these wavelengths, in nm. The corrections still use every pixel.
+        effects : list of Effect
+            Errors of this measurement, besides the instrument's.
+        """
+        temperature = self._temperature(temperature)
+        measurement = Measurement(self, scans, dark, integration_time)
+        chosen = self._effects_on("lamp", effects)
+        certificates = [effect for effect in chosen if isinstance(effect, Certificate)]
+        chosen = [effect for effect in chosen if effect not in certificates]
+        chosen = [_drawn(effect, " (calibration)") for effect in chosen + measurement.noise(chosen)]
+        # What scales the lamp's irradiance at the head multiplies K, and so stays affine.
+        scaling = [
+            effect
+            for effect in chosen
+            if isinstance(effect, Factor)
+            and effect.relative
+            and (effect._acts_on == "lamp" or effect.renewed)
+        ]
+        signal, lit = measurement.divisor([effect for effect in chosen if effect not in scaling])
+        grid, certified = split(spectrum(join(*split(lamp, "lamp")), *certificates))
+        if len(certified) != 1:
+            raise ValueError(f"lamp must be one spectrum, but has {len(certified)} rows")
+        pixels = self._usable(self._covered(grid, span), lit)
+        irradiance = _lamp_at(grid, certified, self.wavelengths[pixels])
+        at_head = measurement.inverse(scaling)
+        correction = irradiance * at_head[:, pixels] / signal[:, pixels]
+        if distance is not None or lamp_distance is not None:
+            correction = correction * _nearness(distance, lamp_distance)
+        for effect in self.effects:
+            if isinstance(effect, Factor) and not effect.renewed:
+                effect._numbers(1)  # so that a saved calibration holds what measurements share
+        return Calibration(self, join(self.wavelengths[pixels], correction), temperature)
+
+    def _temperature(self, temperature: Any) -> Any:
+        if self.temperature_coefficient is None and temperature is not None:
+            raise ValueError(
+                "temperature= would be ignored: the instrument has no temperature_coefficient"
+            )
+        if self.temperature_coefficient is not None and temperature is None:
+            raise ValueError(
+                "the instrument has a temperature_coefficient, so it needs the detector's "
+                "temperature="
+            )
+        return None if temperature is None else one_number(temperature, "temperature")
+
+    def _effects_on(self, source: str, more: Iterable[Effect]) -> list[Effect]:
+        own = [effect for effect in self.effects if _acts_on(effect) in (source, "both")]
+        return _checked([*own, *_checked(more)])
+
+    def _covered(self, certified: Array, span: Any) -> Array:
+        covered = within(self.wavelengths, certified[0], certified[-1])
+        if span is not None:
+            limits = checks.finite(span, "span")
+            if limits.shape != (2,) or limits[0] >= limits[1]:
+                raise ValueError(f"span must be (low, high) in nm, not {span!r}")
+            wanted = within(self.wavelengths, *limits)
+            if (wanted & ~covered).any():
+                raise ValueError(
+                    f"span is {limits[0]:g}-{limits[1]:g} nm but lamp covers "
+                    f"{certified[0]:g}-{certified[-1]:g} nm"
+                )
+            covered = wanted
+        if covered.sum() < 2:
+            raise ValueError(
+                f"fewer than two of the pixels, {self.wavelengths[0]:g}-{self.wavelengths[-1]:g} "
+                f"nm, lie within {'lamp' if span is None else 'span'}; wavelengths are in nm"
+            )
+        return covered
+
+    def _usable(self, covered: Array, lit: Array) -> Array:
+        if (covered & lit).sum() < 2:
+            raise ValueError(
+                "the lamp's signal is not above zero by more than its errors; check that scans "
+                "and dark are not swapped, and the units of the effects"
+            )
+        if (blind := covered & ~lit).any():
+            warn(
+                f"the lamp's signal cannot be told from zero at "
+                f"{name_pixels(self.wavelengths, blind)}, so the calibration and its measurements "
+                "leave that out; span=(low, high) limits the range"
+            )
+        return np.flatnonzero(covered & lit)
+
+    def __repr__(self) -> str:
+        return f"<Instrument of {_extent(self.wavelengths)}>"
+
+
+class Calibration(Recipe, tag="spectrometer.Calibration"):
+    """The result of `Instrument.calibrate`. Everything measured with it shares its errors.
+
+    `lu.save` stores it for later measurements in other processes.
+
+    Attributes
+    ----------
+    instrument : Instrument
+    correction : UncertainSpectrum
+        The radiometric correction K(λ): the certificate's unit per count per second.
+    temperature : the detector's at the calibration, or None.
+    """
+
+    def __init__(
+        self, instrument: Instrument, correction: UncertainSpectrum, temperature: Any
+    ) -> None:
+        self.instrument, self.correction, self.temperature = instrument, correction, temperature
+
+    def measure(
+        self,
+        scans: Any,
+        dark: Any = None,
+        *,
+        integration_time: Any,
+        temperature: Any = None,
+        effects: Iterable[Effect] = (),
+    ) -> UncertainSpectrum:
+        """Return the spectral irradiance of a test source, in the certificate's unit.
+
+        The arguments are as for `Instrument.calibrate`, but `dark` is taken with the head capped:
+        light from the room is part of the irradiance.
+        """
+        instrument, gain = self.instrument, 1.0
+        if (temperature := instrument._temperature(temperature)) is not None:
+            warming = temperature - self.temperature
+            gain = thermal_gain(instrument.wavelengths, instrument.temperature_coefficient, warming)
+        measurement = Measurement(instrument, scans, dark, integration_time, gain)
+        chosen = instrument._effects_on("test", effects)
+        signal = measurement.signal([_drawn(e, "") for e in chosen + measurement.noise(chosen)])
+        wavelengths, correction = split(self.correction)
+        pixels = np.searchsorted(instrument.wavelengths, wavelengths)
+        return join(wavelengths, signal[:, pixels] * correction)
+
+    def __repr__(self) -> str:
+        return f"<Calibration of {_extent(self.correction[0])}>"
+
+
+def _extent(wavelengths: Array) -> str:
+    return f"{len(wavelengths)} pixels, {wavelengths[0]:g}-{wavelengths[-1]:g} nm"
+
+
+def _checked(effects: Any) -> list[Effect]:
+    listed: Sequence[Any] = list(effects) if isinstance(effects, Iterable) else [effects]
+    for position, effect in enumerate(listed):
+        if not isinstance(effect, Effect):
+            raise TypeError(
+                f"effects must be effects such as lu.spectrometer.Tilt(0.01), not {effect!r:.60}"
+            )
+        if effect in listed[:position]:
+            raise ValueError(f"{effect!r} is listed twice, counting the instrument's effects")
+    return list(listed)
+
+
+def _acts_on(effect: Effect) -> str:
+    if isinstance(effect, Factor):
+        return effect._acts_on
+    return "lamp" if isinstance(effect, Certificate) else "both"
+
+
+def _drawn(effect: Effect, suffix: str) -> Effect:
+    """The effect for one measurement: itself if shared, or else a new error with its own row."""
+    if not (effect.renewed if isinstance(effect, Factor) else not effect.shared):
+        return effect
+    fresh = copy.copy(effect)
+    fresh.shared, fresh.name = False, f"{effect.name or type(effect).__name__}{suffix}"
+    return fresh
+
+
+def _lamp_at(grid: Array, certified: Uncertain, wavelengths: Array) -> Uncertain:
+    if (dim := certified.nominal[0] <= 0).any():
+        raise ValueError(f"lamp must be positive, but is not at {grid[dim.argmax()]:g} nm")
+    on_points = np.isin(wavelengths.round(6), grid.round(6)).all()
+    return resampled(grid, certified, wavelengths, "linear" if on_points else "planck", False)
+
+
+def _nearness(distance: Any, lamp_distance: Any) -> Any:
+    """The irradiance at `distance` over the certified one."""
+    if distance is None or lamp_distance is None:
+        raise TypeError("distance= and lamp_distance= go together")
+    certified = one_number(lamp_distance, "lamp_distance", positive=True)
+    return (certified / one_number(distance, "distance", positive=True)) ** 2

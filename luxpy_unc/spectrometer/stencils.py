@@ -1,0 +1,68 @@
+"""Slope and curvature of a signal on an uneven grid, never across a junction of detectors."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..checks import Array
+from ..spectra.interpolants import locate
+from .pixels import detectors
+
+#: The second moment of each slit function over its full width squared (Schinke, appendix E).
+SLIT_MOMENTS = {"triangular": 1 / 24, "gaussian": 1 / 16, "rectangular": 1 / 12}
+
+
+def check_slit(slit: Any) -> str:
+    """Return the name of a slit function."""
+    if not isinstance(slit, str) or slit not in SLIT_MOMENTS:
+        raise ValueError(f"slit must be one of {tuple(SLIT_MOMENTS)}, not {slit!r:.60}")
+    return slit
+
+
+def slopes(wavelengths: Array, values: Array, junctions: Array) -> Array:
+    """The derivative of each row of `values` by wavelength (Schinke, Eq. 30)."""
+    parts = detectors(wavelengths, junctions)
+    return np.hstack([np.gradient(values[:, part], wavelengths[part], axis=1) for part in parts])
+
+
+def bandwidth_matrix(wavelengths: Array, width: Array, slit: str, junctions: Array) -> Any:
+    """The sparse matrix that gives what the bandwidth correction adds to a signal, -I₂ S″ / 2."""
+    width = np.broadcast_to(width, wavelengths.shape)
+    parts = detectors(wavelengths, junctions)
+    curvature = sparse.block_diag([_curvature(wavelengths[p], width[p] / 2) for p in parts])
+    return sparse.csr_array(sparse.diags_array(-SLIT_MOMENTS[slit] * width**2 / 2) @ curvature)
+
+
+def interpolation_matrix(grid: Array, positions: Array) -> Any:
+    """The sparse matrix that interpolates values on `grid` linearly at `positions` within it."""
+    left, share = locate(grid, positions)
+    rows = np.tile(np.arange(len(positions)), 2)
+    entries = np.concatenate((1 - share, share)), (rows, np.concatenate((left, left + 1)))
+    return sparse.csr_array(entries, shape=(len(positions), len(grid)))
+
+
+def _curvature(grid: Array, reach: Array) -> Any:
+    """Second differences over ±`reach`, scaled to be exact for a parabola.
+
+    Without that scaling, interpolating between pixels overstates the curvature, several times
+    over if the slit is narrower than the step.
+    """
+    if len(grid) < 3:
+        raise ValueError(f"a bandwidth needs three or more wavelengths, but there are {len(grid)}")
+    if 2 * reach.max() > grid[-1] - grid[0]:
+        raise ValueError(
+            f"a bandwidth of {2 * reach.max():g} nm is more than the range that it applies to, "
+            f"{grid[0]:g}-{grid[-1]:g} nm"
+        )
+    # Any reach below the step gives the same three-point formula, and this one keeps its digits.
+    reach = np.maximum(reach, np.diff(grid).min())
+    # Near an end, borrow the curvature of the nearest pixel with room on both sides.
+    first = np.searchsorted(grid, grid[0] + reach * (1 - 1e-9))
+    last = np.searchsorted(grid, grid[-1] - reach * (1 - 1e-9), side="right") - 1
+    centre = grid[np.clip(np.clip(np.arange(len(grid)), first, last), 1, len(grid) - 2)]
+    reach = np.minimum(reach, np.minimum(centre - grid[0], grid[-1] - centre))
+    below, at, above = (interpolation_matrix(grid, centre + side * reach) for side in (-1, 0, 1))
+    stencil = sparse.coo_array(below + above - 2 * at)
+    squares = stencil.data * (grid[stencil.col] - centre[stencil.row]) ** 2
+    return sparse.diags_array(2 / np.bincount(stencil.row, squares, len(grid))) @ stencil
