@@ -201,6 +201,10 @@ def _widened(leaf: Any) -> Array:
 
 
 def _refuse_opaque(part: Any) -> None:
+    if isinstance(part, GraphArray):
+        raise UncertaintyLostError(
+            "the function uses an uncertain value that is not among its arguments; pass it as one"
+        )
     text = isinstance(part, np.ndarray) and part.dtype.kind in "US"
     if not (text or part is None or callable(part) or isinstance(part, trees.Hole | str)):
         raise UncertaintyLostError(

@@ -11,6 +11,7 @@ from ..checks import Array
 from . import trees
 from .array import holds_uncertain
 from .calls import Arguments, CallOp, Results, is_numeric, split_arguments, uncertain_result
+from .colour_science import adapted
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,8 @@ class Lifted(CallOp):
     batched: bool
     arguments: Arguments
     results: Results
+    nominal_inputs: Sequence[Array]
+    nominal_row: Array
 
     @property
     def name(self) -> str:
@@ -28,6 +31,17 @@ class Lifted(CallOp):
 
     def call(self, leaves: Sequence[Array]) -> Any:
         return _call(self.function, self.batched, self.arguments, leaves)
+
+    def apply(self, *stacks: Array) -> Array:
+        """Draws are made late, when a variable that the function reads may have moved on."""
+        again = self.results.packed(self.call(self.nominal_inputs), self.name)
+        scale = np.abs(self.nominal_row[np.isfinite(self.nominal_row)]).max(initial=0)
+        if not np.allclose(again, self.nominal_row, 1e-10, 1e-14 * scale, equal_nan=True):
+            raise ValueError(
+                f"{self.name} no longer gives the result that it gave for the same arguments. It "
+                "reads something that has changed, such as a loop variable; pass that as an argument"
+            )
+        return super().apply(*stacks)
 
     def rows(self, stacks: Sequence[Array]) -> Array:
         if not self.batched:
@@ -90,6 +104,8 @@ def lift(function: Callable[..., Any], *, batched: bool = False) -> Callable[...
     The function runs on the nominal values at once and on each draw when a statistic is asked
     for, so it must depend on its arguments alone. It may return numbers or arrays, also in
     tuples, lists and dicts. A draw on which it raises ValueError or ArithmeticError has failed.
+    A spectrum arrives as a colour-science distribution where the parameter is annotated as one,
+    and distributions in the result become spectra.
 
     Parameters
     ----------
@@ -111,9 +127,15 @@ def lift(function: Callable[..., Any], *, batched: bool = False) -> Callable[...
         if not holds_uncertain((args, kwargs)):
             return function(*args, **kwargs)
         arguments, nodes = split_arguments(args, kwargs)
-        call = functools.partial(_call, function, batched, arguments)
-        nominal = call([node.nominal for node in nodes])
-        make_op = functools.partial(Lifted, function, batched, arguments)
+        on_arrays = adapted(function, args, kwargs)
+        call = functools.partial(_call, on_arrays, batched, arguments)
+        inputs = [node.nominal for node in nodes]
+        nominal = call(inputs)
+
+        def make_op(results: Results) -> Lifted:
+            row = results.packed(nominal, "the function")
+            return Lifted(on_arrays, batched, arguments, results, inputs, row)
+
         return uncertain_result(nominal, nodes, call, make_op)
 
     return lifted

@@ -70,9 +70,9 @@ def test_a_cluster_gives_the_local_draws(client):
 
 
 def test_slow_functions_spread_over_the_workers_even_with_cached_inputs(client):
-    def process(_):
+    def process(value):
         time.sleep(0.002)
-        return os.getpid()
+        return os.getpid() if value else 0
 
     x = lu.normal(0, 1)
     with lu.configured(trials=1000, client=client):

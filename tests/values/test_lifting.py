@@ -65,3 +65,18 @@ def test_results_that_cannot_be_stacked_are_refused():
         _ = lu.lift(lambda a: a[a > 0])(x).u
     with pytest.raises(lu.UncertaintyLostError, match="complex"):
         lu.lift(lambda a: complex(*a))(x)
+
+
+def test_a_function_that_reads_a_variable_changed_since_is_refused():
+    x, results = lu.normal(1.0, 0.1), []
+    for factor in (2, 3):
+        results.append(lu.lift(lambda value: value * factor)(x))  # noqa: B023
+    assert results[1].u == pytest.approx(3 * x.u)
+    with pytest.raises(ValueError, match="loop variable"):
+        _ = results[0].u
+
+
+def test_an_uncertain_value_must_be_an_argument():
+    x, y = lu.normal(1.0, 0.1), lu.normal(1.0, 0.1)
+    with pytest.raises(lu.UncertaintyLostError, match="not among its arguments"):
+        lu.lift(lambda value: value * y)(x)
