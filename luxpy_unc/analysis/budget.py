@@ -10,7 +10,7 @@ from ..checks import Array
 from ..engine import settings
 from ..engine.graph import Node, sources_of
 from ..engine.source import Source
-from .moments import moments, report_failed
+from .moments import moments, noise_level, quiet_moments, report_failed
 from .rounding import significant
 from .tables import html_table, text_table
 
@@ -75,9 +75,9 @@ class Budget(Mapping[str, Any]):
             at = np.unravel_index(flat, shape)
             rows[0] += ["u" if size == 1 else f"u{list(map(int, at))}", "share"]
             for row, name in zip(rows[1:], self, strict=False):
-                row += [significant(self[name][at]), _percent(self.shares[name][at])]
-            rows[-2] += ["", _percent(self.remainder[at])]
-            rows[-1] += [significant(self.u[at]), _percent(float(self.u[at] > 0))]
+                row += [significant(self[name][at]), percent(self.shares[name][at])]
+            rows[-2] += ["", percent(self.remainder[at])]
+            rows[-1] += [significant(self.u[at]), percent(float(self.u[at] > 0))]
         return rows
 
     def __repr__(self) -> str:
@@ -89,7 +89,8 @@ class Budget(Mapping[str, Any]):
         return html_table(self._rows())
 
 
-def _percent(fraction: float) -> str:
+def percent(fraction: float) -> str:
+    """A share of the variance as text."""
     return f"{100 * fraction:z.1f} %"
 
 
@@ -101,8 +102,12 @@ def budget(node: Node) -> Budget:
     groups = named_groups(sources_of([node]))
     contributions = {}
     for name, sources in groups.items():
-        alone = moments(node, sources) if len(groups) > 1 else total
+        alone = quiet_moments(node, sources) if len(groups) > 1 else total
         if not total.failed.any():
             report_failed(alone.failed, trials, f" with only {name!r} on")
         contributions[name] = alone.u
-    return Budget(contributions, total.u)
+    # A source that cancels leaves rounding errors, which are no contribution.
+    floor = np.minimum(noise_level(node), 1e-6 * total.u)
+    floor = np.maximum(floor, 1e-14 * np.abs(node.nominal_stack[0, ...]))
+    cleaned = {name: np.where(u <= floor, 0, u) for name, u in contributions.items()}
+    return Budget(cleaned, np.where(total.u <= floor, 0, total.u))

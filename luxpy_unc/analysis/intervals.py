@@ -9,6 +9,7 @@ import numpy as np
 from ..checks import Array
 from ..engine import montecarlo, settings
 from ..engine.graph import Node
+from .cautions import report_decoupled
 from .moments import flat_rows, report_failed
 
 # A value with more numbers in its draws than this is sorted a few elements at a time.
@@ -18,19 +19,25 @@ _SORTED_NUMBERS = 2**26
 def interval(node: Node, p: float, shortest: bool) -> tuple[Array, Array]:
     """Return the low and the high end for each element."""
     trials = settings.current().trials
-    if _covered(trials, p) >= trials or _covered(trials, p) < 1:
-        raise ValueError(
-            f"{trials:,} trials are too few for an interval of p = {p:g}; JCGM 101 advises "
-            f"{math.ceil(1e4 / (1 - p)):,}"
-        )
+    require_trials(trials, p)
+    report_decoupled([node])
     ends, failed = [], []
-    for column in _columns(node, trials):
+    for column in columns(node, trials):
         good = column[np.isfinite(column)]
         ends.append(interval_of(good, p, shortest))
         failed.append(trials - len(good))
     report_failed(np.array(failed), trials)
     low, high = np.reshape(ends, (-1, 2)).T
     return low.reshape(node.nominal.shape), high.reshape(node.nominal.shape)
+
+
+def require_trials(trials: int, p: float) -> None:
+    """Refuse a coverage probability that so few draws cannot resolve."""
+    if _covered(trials, p) >= trials or _covered(trials, p) < 1:
+        raise ValueError(
+            f"{trials:,} trials are too few for an interval of p = {p:g}; JCGM 101 advises "
+            f"{round(1e4 / (1 - p)):,}"
+        )
 
 
 def interval_of(draws: Array, p: float, shortest: bool = False) -> tuple[float, float]:
@@ -50,7 +57,8 @@ def _covered(count: int, p: float) -> int:
     return int(p * count + 0.5)
 
 
-def _columns(node: Node, trials: int) -> Iterator[Array]:
+def columns(node: Node, trials: int) -> Iterator[Array]:
+    """Yield the draws of each element in turn, holding a bounded number at once."""
     size = node.nominal.size
     group = max(_SORTED_NUMBERS // trials, 1)
     if size <= group:
@@ -58,10 +66,10 @@ def _columns(node: Node, trials: int) -> Iterator[Array]:
         return
     montecarlo.require_memory(trials, group)
     for first in range(0, size, group):
-        columns = np.empty((min(group, size - first), trials))
+        held = np.empty((min(group, size - first), trials))
         done = 0
         with closing(montecarlo.stream([node], trials)) as results:
             for rows in map(flat_rows, results):
-                columns[:, done : done + len(rows)] = rows[:, first : first + group].T
+                held[:, done : done + len(rows)] = rows[:, first : first + group].T
                 done += len(rows)
-        yield from columns
+        yield from held

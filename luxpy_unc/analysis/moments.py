@@ -1,5 +1,6 @@
 """Mean, standard deviation and covariance of the draws, streamed, with failed draws left out."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Any, NamedTuple
@@ -9,13 +10,15 @@ import numpy as np
 from ..checks import Array
 from ..engine import montecarlo, settings
 from ..engine.cache import cache
-from ..engine.graph import Node, sources_of
+from ..engine.graph import Node, sources_of, walk
 from ..engine.source import Source, separate
 from ..errors import warn
+from .cautions import report_decoupled, report_heavy_tails
 
 # Draws up to this many numbers are held, so that the next statistic needs no new run.
 _HELD_NUMBERS = 2**22
 _CHUNK_NUMBERS = 2**17
+_ROUNDING = 1e-13
 
 
 class Moments(NamedTuple):
@@ -27,7 +30,20 @@ class Moments(NamedTuple):
 
 
 def moments(node: Node, only: Sequence[Source] | None = None) -> Moments:
-    """Return the moments with all sources on, or `only` these."""
+    """Return the moments with all sources on, or `only` these, and warn if they mislead."""
+    result = quiet_moments(node, only)
+    _report_inputs([node], result.u, only)
+    return result
+
+
+def _report_inputs(nodes: Sequence[Node], u: Array, only: Sequence[Source] | None) -> None:
+    report_decoupled(nodes)
+    if (u > 0).any():
+        report_heavy_tails(sources_of(nodes) if only is None else only)
+
+
+def quiet_moments(node: Node, only: Sequence[Source] | None = None) -> Moments:
+    """`moments` without its warnings about the inputs."""
     trials = settings.current().trials
     separate(sources_of([node]) if only is None else only)
     topic = ("moments", trials, montecarlo.feed_for(only))
@@ -41,7 +57,7 @@ def moments(node: Node, only: Sequence[Source] | None = None) -> Moments:
 def _accumulate(node: Node, trials: int, only: Sequence[Source] | None) -> Array:
     count, mean, squares = np.zeros((3, node.nominal.size))
     origin: Any = None
-    for rows in _rows([node], trials, only):
+    for rows in batched_rows([node], trials, only):
         with np.errstate(all="ignore"):
             if origin is None:  # counting from a draw gives u = 0 exactly where nothing varies
                 origin = np.where(np.isfinite(rows[0]), rows[0], _finite_nominal(node))
@@ -69,11 +85,16 @@ def _finite_nominal(node: Node) -> Array:
 
 def covariance(nodes: Sequence[Node]) -> Array:
     """Return the covariance of the nodes' elements, over the trials in which none failed."""
+    return mean_and_covariance(nodes)[1]
+
+
+def mean_and_covariance(nodes: Sequence[Node]) -> tuple[Array, Array]:
+    """Return the mean over the same trials as well."""
     trials = settings.current().trials
     size = sum(node.nominal.size for node in nodes)
     count, mean, products = 0, np.zeros(size), np.zeros((size, size))
     origin = None
-    for rows in _regrouped(_rows(nodes, trials, None), min(size, 1024)):
+    for rows in _regrouped(batched_rows(nodes, trials), min(size, 1024)):
         rows = rows[np.isfinite(rows).all(axis=1)]
         if len(rows):
             origin = rows[0].copy() if origin is None else origin
@@ -85,7 +106,33 @@ def covariance(nodes: Sequence[Node]) -> Array:
             mean += (centre - mean) * weight
             count += len(rows)
     report_failed(trials - count, trials)
-    return products / (count - 1) if count > 1 else np.full((size, size), np.nan)
+    if origin is None or count < 2:
+        return np.full(size, np.nan), np.full((size, size), np.nan)
+    _report_inputs(nodes, np.diag(products), None)
+    return origin + mean, products / (count - 1)
+
+
+def rounding_level(node: Node) -> Array:
+    """For each element, a change so small that the model's own arithmetic could have made it.
+
+    A sum or difference is only as precise as its largest term.
+    """
+
+    def terms(node: Node) -> list[Node]:
+        is_sum = node.op is not None and node.op.is_affine([True] * len(node.inputs))
+        return [x for x in node.inputs if is_sum and x.nominal.shape == node.nominal.shape]
+
+    sizes = [np.abs(term.nominal_stack[0, ...]) for term in walk([node], terms)]
+    return np.asarray(_ROUNDING * functools.reduce(np.fmax, sizes))
+
+
+def noise_level(node: Node) -> Array:
+    """`rounding_level`, for an element that has no slope and so may vary by noise alone.
+
+    A small value such as Duv is often a difference, made out of sight, of numbers near 1.
+    """
+    hidden = np.minimum(1e-14, 1e-8 * np.abs(node.nominal_stack[0, ...]))
+    return np.asarray(np.fmax(rounding_level(node), hidden))
 
 
 def correlation_of(cov: Array) -> Array:
@@ -108,7 +155,9 @@ def report_failed(failed: Array | int, trials: int, context: str = "") -> None:
         )
 
 
-def _rows(nodes: Sequence[Node], trials: int, only: Sequence[Source] | None) -> Iterator[Array]:
+def batched_rows(
+    nodes: Sequence[Node], trials: int, only: Sequence[Source] | None = None
+) -> Iterator[Array]:
     """Yield the draws in batches, each trial flattened to one row."""
     size = sum(node.nominal.size for node in nodes)
     if size * trials <= _HELD_NUMBERS:

@@ -1,0 +1,225 @@
+"""First-order slopes of a node along its sources' axes, at steps that are checked.
+
+One central difference an axis is usually enough. Two more, along all axes at once and at another
+step, show whether it was. A source that fails this check is taken again at other steps.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..checks import Array
+from ..engine import streams
+from ..engine.feeds import Feed
+from ..engine.graph import Node, sources_of
+from ..engine.plan import Plan
+from ..engine.scheduling import batches
+from ..engine.source import Source
+from .ladder import EPS, ladder, settle
+from .origins import readers_of
+
+#: The first step that is tried, in standard uncertainties.
+STEP = 1e-3
+_SECOND_STEP = 0.031
+_SHORTEST_STEP = 1e-10
+_CHECK_FACTOR = 2.9
+# Slopes pass if they predict the check to this fraction of u.
+_TOLERANCE = 2e-6
+# Slopes of more numbers than this are not held, but computed again when they are needed.
+_HELD_NUMBERS = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class _Axes(Feed):
+    """For each axis of one source and each step, a trial at +step and one at -step."""
+
+    identity: str
+    steps: Array
+
+    def is_on(self, source: Source) -> bool:
+        return source.identity == self.identity
+
+    def numbers(self, source: Source, start: int, stop: int) -> Array:
+        trials = np.arange(start, stop)
+        axis, rung = np.divmod(trials // 2, len(self.steps))
+        numbers = np.zeros((len(trials), source.size))
+        numbers[trials - start, axis] = np.where(trials % 2, -1, 1) * self.steps[rung]
+        return numbers
+
+
+@dataclass(frozen=True, eq=False)
+class _Points(Feed):
+    """Given numbers, a row a trial, for the sources of these identities."""
+
+    rows: Mapping[str, Array]
+
+    def is_on(self, source: Source) -> bool:
+        return source.identity in self.rows
+
+    def numbers(self, source: Source, start: int, stop: int) -> Array:
+        return self.rows[source.identity][start:stop]
+
+
+def values_at(node: Node, points: Mapping[Source, Array]) -> Array:
+    """Return the node's elements, a row a trial, when sources have these numbers."""
+    count = len(next(iter(points.values())))
+    plan = Plan([node], _Points({source.identity: rows for source, rows in points.items()}))
+    stacks = [stacks[0] for _, stacks in batches(plan, 0, count)]
+    return np.concatenate(stacks).reshape(count, node.nominal.size)
+
+
+def directions(source: Source, position: int = 0) -> Array:
+    """Two fixed, irregular directions that move each axis by 0.7 to 1, up or down."""
+    uniform = streams.uniforms(streams.stream_key("direction", position), 0, 2, source.size) - 0.5
+    return np.copysign(0.7, uniform) + 0.6 * uniform
+
+
+@dataclass
+class Sweep:
+    """One source's slopes, summed over its axes for each element of the node."""
+
+    steps: Array
+    squares: Array
+    fourth_powers: Array
+    doubt: Array  # the sum of the slopes' squared errors, where a ladder measured them
+    predicted: Array  # the slopes along the source's `directions`
+    flat: Array  # the elements that the source moves by rounding alone
+    held: list[Array] = field(default_factory=list)
+
+
+class Slopes:
+    """The change of a node for one standard uncertainty along each axis of each source."""
+
+    def __init__(self, node: Node, only: Sequence[Source] | None = None) -> None:
+        self._node = node
+        self._magnitude = np.abs(node.nominal_stack.ravel())
+        sources = sources_of([node]) if only is None else only
+        self._hold = sum(source.size for source in sources) * node.nominal.size <= _HELD_NUMBERS
+        self._directions = {source: directions(source, i) for i, source in enumerate(sources)}
+        with np.errstate(all="ignore"):
+            self.sweeps = {source: self._sweep(source, np.array([STEP])) for source in sources}
+            if sources:
+                u = np.sqrt(sum(np.nan_to_num(each.squares) for each in self.sweeps.values()))
+                passed = ~self._misses(sources, u)
+                for source in sources:
+                    self._refine(source, u, passed)
+
+    def blocks(self, source: Source) -> Iterator[Array]:
+        """Yield the source's slopes, of shape (axes, elements), some axes at a time."""
+        sweep = self.sweeps[source]
+        fresh = (block for block, _ in self._differences(source, sweep.steps))
+        for block in sweep.held or fresh:
+            yield np.where(sweep.flat, 0, block)
+
+    def _differences(self, source: Source, steps: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield the slopes and their errors, which are known only if there are several steps."""
+        group, size = 2 * len(steps), self._node.nominal.size
+        plan = Plan([self._node], _Axes(source.identity, steps))
+        rows = np.zeros((0, size))
+        with closing(batches(plan, 0, group * source.size)) as results:
+            for _, (stack,) in results:
+                rows = np.concatenate((rows, stack.reshape(len(stack), size)))
+                if not (axes := len(rows) // group):
+                    continue
+                pairs = rows[: axes * group].reshape(axes, len(steps), 2, size)
+                rows = rows[axes * group :]
+                with np.errstate(all="ignore"):
+                    quotients = (pairs[:, :, 0] - pairs[:, :, 1]) / (2 * steps[:, None])
+                if len(steps) == 1:
+                    yield quotients[:, 0], np.zeros((1, size))
+                else:
+                    yield settle(quotients.swapaxes(0, 1), steps, self._magnitude)[:2]
+
+    def _sweep(self, source: Source, steps: Array) -> Sweep:
+        size, along = self._node.nominal.size, self._directions[source]
+        squares, fourth_powers, doubt = np.zeros((3, size))
+        predicted, held, first = np.zeros((2, size)), [], 0
+        for block, error in self._differences(source, steps):
+            squared = block**2
+            squares += squared.sum(axis=0)
+            fourth_powers += np.einsum("ij,ij->j", squared, squared)
+            doubt += (error**2).sum(axis=0)
+            predicted += along[:, first : first + len(block)] @ block
+            first += len(block)
+            if self._hold:
+                held.append(block)
+        flat = np.zeros(size, bool)
+        return Sweep(steps, squares, fourth_powers, doubt, predicted, flat, held)
+
+    def _observed(self, sources: Sequence[Source], step: float) -> Array:
+        """The central differences along the sources' `directions`, all moved together."""
+        along = {source: step * self._directions[source] for source in sources}
+        rows = values_at(self._node, {s: np.vstack((v, -v)) for s, v in along.items()})
+        return (rows[:2] - rows[2:]) / (2 * step)
+
+    def _misses(self, sources: Sequence[Source], u: Array) -> Array:
+        """The elements whose slopes fail to predict a longer step."""
+        sweeps = [self.sweeps[source] for source in sources]
+        observed = self._observed(sources, _CHECK_FACTOR * sweeps[0].steps[0])
+        miss = np.abs(observed - sum(sweep.predicted for sweep in sweeps)).max(axis=0)
+        return ~(miss <= _TOLERANCE * u) & np.isfinite(self._magnitude)
+
+    def _faint(self, source: Source, u: Array) -> Array:
+        """The elements whose slopes are so small that they may be noise, or lost in it."""
+        sweep = self.sweeps[source]
+        rounding = EPS * self._magnitude * math.sqrt(source.size) / sweep.steps[0]
+        return np.sqrt(sweep.squares) <= np.maximum(1e4 * rounding, _TOLERANCE * u)
+
+    def _refine(self, source: Source, u: Array, passed: Array) -> None:
+        faint = self._faint(source, u)
+        if passed.all() and not faint.any():
+            return
+        longest, swing = self._longest_step(source), np.zeros(len(u))
+        if faint.any():
+            swing = np.abs(self._observed([source], longest)).max(axis=0)
+        flat = faint & (swing * longest <= 16 * EPS * self._magnitude)
+
+        def is_good(passed: Array | bool) -> bool:
+            if (self._faint(source, u) & ~flat).any():
+                return False
+            return bool((passed | flat).all() or not (self._misses([source], u) & ~flat).any())
+
+        if not is_good(passed):
+            self.sweeps[source] = self._sweep(source, np.array([_SECOND_STEP]))
+            if not is_good(False):
+                sweep = self._sweep(source, ladder(_SHORTEST_STEP, longest, math.pi**2))
+                # No axis alone moves it and all together do: a model that rounds, or a cube.
+                sweep.doubt += np.where(sweep.squares == 0, np.nan_to_num(swing / 10) ** 2, 0)
+                self.sweeps[source] = sweep
+        sweep = self.sweeps[source]
+        sweep.flat = flat
+        for total in (sweep.squares, sweep.fourth_powers, sweep.doubt):
+            total[flat] = 0
+
+    @cached_property
+    def _readers(self) -> dict[Source, list[Node]]:
+        return readers_of([self._node])
+
+    def _longest_step(self, source: Source) -> float:
+        """One u, or more for an input whose u is lost in the last digits of its value."""
+        longest, far = 1.0, 2.0**40
+        for node in self._readers.get(source, ()):
+            if node.op is not None and node.op.is_affine([True] * len(node.inputs)):
+                nominal = node.nominal_stack.ravel()
+                moved = values_at(node, {source: far * self._directions[source]})
+                u = np.abs(moved - nominal).max(axis=0) / far
+                ratios = np.abs(nominal[u > 0]) / u[u > 0]
+                if len(ratios):
+                    ratio = ratios.max() if len(nominal) == source.size else ratios.min()
+                    longest = max(longest, 1e-9 * ratio)
+        return min(longest, 1e12)
+
+
+def jacobian(node: Node) -> dict[Source, Array]:
+    """Return the slopes along each source's axes, of shape (axes, *the node's shape)."""
+    slopes = Slopes(node)
+    return {
+        source: np.concatenate(list(slopes.blocks(source))).reshape(
+            source.size, *node.nominal.shape
+        )
+        for source in slopes.sweeps
+    }
