@@ -1,5 +1,7 @@
 """Interpolating the certificate of an incandescent lamp: Planck's law times a polynomial."""
 
+from operator import itemgetter
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import optimize
@@ -7,7 +9,7 @@ from scipy import optimize
 from ..checks import Array
 from ..engine.graph import derive
 from ..errors import warn
-from ..values.array import wrap
+from ..values.array import node_of, wrap
 from ..values.uncertain import Uncertain
 from .interpolants import Blend, locate
 from .lamp import C2
@@ -26,8 +28,8 @@ def lamp_at(grid: Array, values: Uncertain, target: Array) -> Uncertain:
             f"method='planck' needs a lamp's positive values, but the spectrum is "
             f"{nominal[row, at]:g} at {grid[at]:g} nm; crop it or use another method"
         )
-    rows = [values._rearranged(lambda array, i=i: array[i]) for i in range(len(values))]  # type: ignore[misc]
-    return np.stack([_one_lamp(grid, row, target) for row in rows])  # type: ignore[return-value]
+    rows = [values._rearranged(itemgetter(i)) for i in range(len(values))]
+    return wrap(node_of([_one_lamp(grid, row, target) for row in rows]))
 
 
 def _one_lamp(grid: Array, values: Uncertain, target: Array) -> Uncertain:

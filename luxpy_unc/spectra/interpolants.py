@@ -1,16 +1,19 @@
 """Operations that read spectra between their points, at a cost that is linear in the points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from ..checks import Array
 from ..engine.graph import Node, Op, derive
 from ..engine.linear import AffineOp
+
+# A spline makes a dozen temporary arrays; at this many numbers each, all stay in the cache.
+_PIECE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,17 @@ class Blend(AffineOp, tag="blend"):
         return result
 
 
+@dataclass(frozen=True, eq=False)
+class SegmentSums(AffineOp, tag="segment_sums"):
+    """Along the last axis, the sum of ``weights * values`` from each of `starts` to the next."""
+
+    weights: Array
+    starts: Array
+
+    def apply(self, *stacks: Array) -> Array:
+        return np.add.reduceat(stacks[0] * self.weights, self.starts, axis=-1)
+
+
 def locate(grid: Array, positions: Array) -> tuple[Array, Array]:
     """The interval of `grid` that holds each position, and how far along it the position is."""
     left = np.clip(np.searchsorted(grid, positions, side="right") - 1, 0, len(grid) - 2)
@@ -42,31 +56,30 @@ class SplineSlopes(AffineOp, tag="spline_slopes"):
     grid: Array
 
     @cached_property
-    def _bands(self) -> Array:
+    def _factors(self) -> tuple[Array, ...]:
         h = np.diff(self.grid)
-        bands = np.zeros((3, len(self.grid)))
-        bands[0, 2:], bands[1, 1:-1], bands[2, :-2] = h[:-1], 2 * (h[:-1] + h[1:]), h[1:]
-        bands[1, 0], bands[0, 1] = h[1], h[0] + h[1]
-        bands[1, -1], bands[2, -2] = h[-2], h[-1] + h[-2]
-        return bands
+        below = np.append(h[1:], h[-1] + h[-2])
+        diagonal = np.concatenate(([h[1]], 2 * (h[:-1] + h[1:]), [h[-2]]))
+        above = np.append(h[0] + h[1], h[:-1])
+        return lapack.dgttrf(below, diagonal, above)[:-1]
 
     def apply(self, *stacks: Array) -> Array:
         if len(self.grid) < 4:  # the spline is then one line or parabola
             order: Any = len(self.grid) - 1
             return np.gradient(stacks[0], self.grid, axis=-1, edge_order=order)
+        return _in_pieces(self._solve, stacks, stacks[0].shape[1:])
+
+    def _solve(self, values: Array) -> Array:
         h = np.diff(self.grid)
-        secant = np.diff(stacks[0]).reshape(-1, len(h)) / h
+        secant = np.diff(values).reshape(-1, len(h)) / h
         sides = np.empty((len(secant), len(self.grid)))
         sides[:, 1:-1] = 3 * h[1:] * secant[:, :-1] + 3 * h[:-1] * secant[:, 1:]
         for end, inner in ((0, 1), (-1, -2)):
             a, b = h[end], h[inner]
-            sides[:, end] = (b * (3 * a + 2 * b) * secant[:, end] + a * a * secant[:, inner]) / (
-                a + b
-            )
-        slopes = linalg.solve_banded(
-            (1, 1), self._bands, sides.T, overwrite_b=True, check_finite=False
-        )
-        return slopes.T.reshape(stacks[0].shape)
+            sides[:, end] = b * (3 * a + 2 * b) * secant[:, end] + a * a * secant[:, inner]
+            sides[:, end] /= a + b
+        slopes = lapack.dgttrs(*self._factors, sides.T, overwrite_b=True)[0]
+        return slopes.T.reshape(values.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +97,9 @@ class Hermite(Op, tag="hermite"):
         return not varying[2]
 
     def apply(self, *stacks: Array) -> Array:
-        values, slopes, positions = stacks
+        return _in_pieces(self._evaluate, stacks, (stacks[0].shape[1], stacks[2].shape[2]))
+
+    def _evaluate(self, values: Array, slopes: Array, positions: Array) -> Array:
         count, rows = max(len(values), len(slopes)), values.shape[1]
         values = np.broadcast_to(values, (count, *values.shape[1:]))
         low, high = self.grid[[0, -1]]
@@ -122,3 +137,15 @@ class Hermite(Op, tag="hermite"):
 def spline_at(grid: Array, values: Node, positions: Node) -> Node:
     """Return the cubic spline through each row of `values` at the (1 or rows, any) `positions`."""
     return derive(Hermite(grid), values, derive(SplineSlopes(grid), values), positions)
+
+
+def _in_pieces(
+    function: Callable[..., Array], stacks: Sequence[Array], shape: tuple[int, ...]
+) -> Array:
+    """Apply `function` to a few trials at a time; each trial's result has `shape`."""
+    result = np.empty((max(map(len, stacks)), *shape))
+    step = max(_PIECE // max(stack[0].size for stack in (*stacks, result)), 1)
+    for first in range(0, len(result), step):
+        piece = slice(first, first + step)
+        result[piece] = function(*(stack[piece] if len(stack) > 1 else stack for stack in stacks))
+    return result

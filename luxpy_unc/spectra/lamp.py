@@ -20,10 +20,16 @@ def planck_ratio(wavelengths: Array, temperature: Any, reference: float) -> Any:
 
 
 class PlanckTemperature(Effect, tag="PlanckTemperature"):
-    """A filament whose `temperature` is uncertain by `u`, both in kelvin.
+    """One normal error of a filament's temperature, which moves all wavelengths by Planck's law.
 
-    The spectrum is multiplied by the ratio of Planck's law at the drawn and at the stated
-    temperature, which changes its level as well as its slope.
+    `temperature` and `u` are in kelvin. The spectrum is multiplied by the ratio of Planck's law
+    at the drawn and at the stated temperature, which changes its level as well as its slope.
+
+    Examples
+    --------
+    >>> lamp = lu.spectrum([[250, 500], [1, 1]], lu.PlanckTemperature(3100, 0.7))
+    >>> print((100 * lamp[1].gum().u).round(2).tolist())
+    [0.42, 0.21]
     """
 
     def __init__(

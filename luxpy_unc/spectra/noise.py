@@ -37,7 +37,7 @@ class Shaped(Deviation):
 
 
 class Uncorrelated(Shaped, tag="Uncorrelated"):
-    """Noise: an independent error at each wavelength, new for each spectrum.
+    """Noise: an independent error at each wavelength, normal by default, new for each spectrum.
 
     Parameters
     ----------
@@ -80,7 +80,7 @@ class Uncorrelated(Shaped, tag="Uncorrelated"):
 
 
 class Correlated(Shaped, tag="Correlated"):
-    """One error that moves all wavelengths together, such as that of a distance.
+    """One error, normal by default, that moves all wavelengths together, as that of a distance.
 
     The arguments are as for `Uncorrelated`.
 

@@ -1,5 +1,6 @@
 """`PartlyCorrelated`: an error whose correlation is a matrix, a length or a set of bands."""
 
+import contextlib
 import math
 from typing import Any
 
@@ -25,7 +26,7 @@ _MISS = 0.005
 
 
 class PartlyCorrelated(Shaped, tag="PartlyCorrelated"):
-    """An error whose correlation across wavelength is known: a matrix, a length, or bands.
+    """An error, normal by default, correlated across wavelength by a matrix, a length or bands.
 
     Give exactly one of `corr`, `length` and `bands`. The other arguments are as for
     `Uncorrelated`. Every wavelength keeps its `distribution` and its u exactly.
@@ -167,12 +168,11 @@ def _edges(bands: Any) -> Array:
 
 def _root_of(corr: Any) -> Array:
     """The root of a correlation matrix; an element without variance has a column of zeros."""
-    if isinstance(corr, np.ndarray) and corr.dtype.kind == "f" and corr.ndim == 2:
+    with contextlib.suppress(TypeError, ValueError):  # `square` says what is wrong
         # np.corrcoef gives NaN throughout the row and the column of a constant.
-        missing = np.isnan(corr)
-        constant = missing.all(axis=0) | missing.all(axis=1)[:, None]
-        corr = corr.copy()
-        corr[constant] = 0
+        missing = np.isnan(np.asarray(corr))
+        if missing.any():
+            corr = np.where(missing.all(axis=0) | missing.all(axis=1)[:, None], 0, corr)
     matrix = square(corr, "corr")
     diagonal = np.diag(matrix)
     if (wrong := (diagonal != 0) & (np.abs(diagonal - 1) > 1e-3)).any():

@@ -11,9 +11,9 @@ from ..values.array import wrap
 from ..values.uncertain import Uncertain
 from .certificate import lamp_at
 from .grids import ROUNDING, check_wavelengths
-from .interpolants import Blend, locate, spline_at
+from .interpolants import Blend, SegmentSums, locate, spline_at
 
-_METHODS = ("linear", "cubic", "planck")
+_METHODS = ("linear", "cubic", "average", "planck")
 
 
 def new_grid(wavelengths: Any) -> Array:
@@ -58,6 +58,8 @@ def resampled(
         result = lamp_at(grid, values, target)
     else:
         result = _interpolated(grid, values, np.clip(target, grid[0], grid[-1]), method)
+    if method == "average":
+        result[:, inside] = _cell_means(grid, values, target, inside)
     if extrapolate == "zero":
         result[:, ~inside] = 0
     return result
@@ -72,6 +74,21 @@ def _interpolated(grid: Array, values: Uncertain, positions: Array, method: str)
     nearest = np.searchsorted(grid, positions)
     if np.array_equal(grid[nearest], positions):
         return values._rearranged(lambda rows: rows[:, nearest])
-    if method == "linear":
-        return wrap(derive(Blend(*locate(grid, positions)), values._node))
-    return wrap(spline_at(grid, values._node, Node(positions[None])))
+    if method == "cubic":
+        return wrap(spline_at(grid, values._node, Node(positions[None])))
+    return wrap(derive(Blend(*locate(grid, positions)), values._node))
+
+
+def _cell_means(grid: Array, values: Uncertain, target: Array, inside: Array) -> Uncertain:
+    """The mean of the linear interpolant over the cell of each of the points that are `inside`.
+
+    Cells meet half way between the points, as in luxpy's integrals, and stop at the data's ends.
+    """
+    padded = np.pad(target, 1, mode="reflect", reflect_type="odd")
+    first, last = np.flatnonzero(inside)[[0, -1]]
+    edges = np.clip((padded[:-1] + padded[1:])[first : last + 2] / 2, grid[0], grid[-1])
+    # Cut at the old points and the edges alike, each piece is a trapezium within one cell.
+    cuts = np.union1d(grid[(grid > edges[0]) & (grid < edges[-1])], edges)
+    heights = derive(Blend(*locate(grid, (cuts[:-1] + cuts[1:]) / 2)), values._node)
+    sums = derive(SegmentSums(np.diff(cuts), np.searchsorted(cuts, edges[:-1])), heights)
+    return wrap(sums) / np.diff(edges)

@@ -38,9 +38,10 @@ class UncertainSpectrum(Uncertain):
         ----------
         wavelengths : array
             The new grid, in nm.
-        method : {"linear", "cubic", "planck"}
-            "cubic" is the not-a-knot spline. "planck" is for the few points of an incandescent
-            lamp's certificate: Planck's law times a polynomial, bent to pass through each point.
+        method : {"linear", "cubic", "average", "planck"}
+            "cubic" is the not-a-knot spline. "average" is for a coarser grid: the mean over each
+            new step, so that no line is lost between the points. "planck" is for the certificate
+            of an incandescent lamp: Planck's law times a polynomial, bent through each point.
         extrapolate : {False, True, "zero"}
             Past the ends: refuse, hold the end values (and their errors), or give an exact 0.
             With "planck", True holds the ratio to Planck's law.

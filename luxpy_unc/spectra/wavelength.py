@@ -55,7 +55,7 @@ class _ScaleDeviation(ScaleError, Deviation):
 
 
 class WavelengthShift(_ScaleDeviation, Correlated, tag="WavelengthShift"):
-    """One error that moves the whole wavelength scale, with the standard uncertainty `u` in nm.
+    """One error, normal by default, that moves the whole wavelength scale; `u` is in nm.
 
     Each draw is read from the cubic spline through the spectrum; the nominal does not change.
     If `u` is an array or a table, all wavelengths still move together, each by its own amount.
@@ -83,7 +83,7 @@ class WavelengthShift(_ScaleDeviation, Correlated, tag="WavelengthShift"):
 
 
 class WavelengthStretch(_ScaleDeviation, Correlated, tag="WavelengthStretch"):
-    """An error of the dispersion: each wavelength moves in proportion to its distance from `pivot`.
+    """One error, normal by default, that moves each wavelength by its distance from a pivot.
 
     Parameters
     ----------
@@ -121,7 +121,7 @@ class WavelengthStretch(_ScaleDeviation, Correlated, tag="WavelengthStretch"):
 
 
 class WavelengthJitter(_ScaleDeviation, Uncorrelated, tag="WavelengthJitter"):
-    """An independent wavelength error at each point, as in a scanning monochromator.
+    """An independent wavelength error at each point, normal by default, as in a monochromator.
 
     `u` is in nm. Like `Uncorrelated`, whose options it has, it is new for each spectrum.
 

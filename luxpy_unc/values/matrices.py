@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 from .. import checks
 from ..checks import Array
 from ..errors import warn
-from .nearest import clipped_root, nearest_root
+from .nearest import clipped_root, lowered_root, nearest_root
 
 # Both are errors of a correlation coefficient. Single precision or seven printed digits pass in
 # silence; three digits of a covariance, or two of a correlation, are repaired.
@@ -16,6 +16,8 @@ _SLIGHT = 1e-6
 _REPAIRABLE = 0.03
 # From this size on, an eigendecomposition is worth avoiding.
 _LARGE = 512
+# Above this size, the several that find the very nearest matrix would take minutes.
+_HUGE = 1500
 
 
 def covariance_root(cov: Any, size: int, what: str = "cov") -> Array:
@@ -110,16 +112,18 @@ def _correlation_root(given: Array, what: str) -> Array:
     if root is None:
         values, vectors = np.linalg.eigh(corr)
         if values[0] >= -2 * _SLIGHT * np.sqrt(len(corr)):
-            root = clipped_root(values, vectors)
+            # Rounding makes as many false positive eigenvalues, which would only slow each draw.
+            root = clipped_root(values, vectors, floor=-values[0])
         else:
             _refuse_if_gross(values, vectors, what)
-            root = nearest_root(corr, values, vectors)
+            huge = len(corr) > _HUGE
+            root = lowered_root(values, vectors) if huge else nearest_root(corr, values, vectors)
             faults.append(f"has a negative eigenvalue ({values[0]:.2g} as a correlation matrix)")
     if faults:
         change = np.abs(root.T @ root - given)
         warn(
-            f"{what} {' and '.join(faults)}, as rounding would cause. It was repaired to the "
-            f"nearest valid matrix: the variances are kept, and correlations changed by up to "
+            f"{what} {' and '.join(faults)}, as rounding would cause. It was repaired: the "
+            "variances are kept, and correlations changed by up to "
             f"{change.max():.2g} ({np.sqrt((change**2).mean()):.2g} rms). Results in which "
             "correlated errors nearly cancel feel this most; give more digits if you have them."
         )

@@ -1,6 +1,6 @@
 """Valid correlation matrices close to one that has negative eigenvalues.
 
-Each function takes and returns an eigendecomposition or a root, so none is computed twice.
+`values` and `vectors` are that matrix's eigendecomposition, as `numpy.linalg.eigh` gives it.
 """
 
 import numpy as np
@@ -11,13 +11,18 @@ from ..checks import Array
 _MAX_STEPS = 100
 
 
-def clipped_root(values: Array, vectors: Array) -> Array:
-    """Return the (rank, size) root with negative eigenvalues dropped and the diagonal put to 1."""
-    kept = values > len(values) * np.finfo(float).eps * values[-1]
+def clipped_root(values: Array, vectors: Array, floor: float = 0) -> Array:
+    """Return the (rank, size) root of the eigenvalues above `floor`, with the diagonal put to 1."""
+    kept = values > max(floor, len(values) * np.finfo(float).eps * values[-1])
     root = (vectors[:, kept] * np.sqrt(values[kept])).T[::-1]
     # LAPACK picks each vector's sign at will; fix it so that a seed means the same everywhere.
     signs = np.sign(root @ np.sqrt(np.arange(2, len(values) + 2)))
     return root * np.where(signs == 0, 1, signs)[:, None] / np.linalg.norm(root, axis=0)
+
+
+def lowered_root(values: Array, vectors: Array) -> Array:
+    """Return the root that `nearest_root` starts from, which costs no further decomposition."""
+    return clipped_root(values - _surplus(values), vectors)
 
 
 def nearest_root(corr: Array, values: Array, vectors: Array) -> Array:
@@ -29,9 +34,8 @@ def nearest_root(corr: Array, values: Array, vectors: Array) -> Array:
     """
     # What remains of the diagonal's error is scaled away, and is slight against the repair.
     tolerance = min(max(-1e-4 * values[0], 1e-12), 1e-5)
-    # Start from the best uniform y, which has the same eigenvectors.
-    uniform = -((np.cumsum(values[::-1]) - len(corr)) / np.arange(1, len(corr) + 1)).max()
-    y, values = np.full(len(corr), uniform), values + uniform
+    y = np.full(len(corr), -_surplus(values))
+    values = values + y
     for _ in range(_MAX_STEPS):
         excess = vectors**2 @ values.clip(0) - 1
         if np.abs(excess).max() <= tolerance:
@@ -51,6 +55,11 @@ def nearest_root(corr: Array, values: Array, vectors: Array) -> Array:
         "the search for the nearest correlation matrix did not converge; try "
         "lu.repair_covariance(matrix, method='clip')"
     )
+
+
+def _surplus(values: Array) -> float:
+    """What to take off every eigenvalue so that the positive ones have the right trace."""
+    return ((np.cumsum(values[::-1]) - len(values)) / np.arange(1, len(values) + 1)).max()
 
 
 def _dual(values: Array, y: Array) -> float:
