@@ -8,6 +8,7 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..engine import montecarlo, settings
+from ..engine.linear import TILE
 from ..values.uncertain import Uncertain
 
 
@@ -33,8 +34,9 @@ def plain_values(values: Uncertain, what: Any) -> Array:
     if index >= trials:
         raise IndexError(f"there is no draw {index} among {trials} trials")
     index %= trials
-    [[stack]] = montecarlo.stream([values._node], index + 1, start=index)
-    return stack[0].copy()
+    # Single-precision products round a trial by its place in a tile, so start where one starts.
+    *_, [stack] = montecarlo.stream([values._node], index + 1, start=index - index % TILE)
+    return stack[-1].copy()
 
 
 def as_colour(wavelengths: Array, rows: Array) -> Any:

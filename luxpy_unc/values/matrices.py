@@ -161,8 +161,9 @@ def _refuse_if_gross(values: Array, vectors: Array, what: str) -> None:
 def sample_root(deviations: Array) -> tuple[Array, Array]:
     """Split centred rows into uncorrelated scores of unit mean square and a root, S @ R."""
     scale = np.sqrt((deviations**2).mean(axis=0))
-    scale[scale == 0] = 1
-    left, singular, right = np.linalg.svd(deviations / scale, full_matrices=False)
+    # A column that never changes keeps a scale of 0 in the root, and so an exact u of 0.
+    scaled = deviations / np.where(scale == 0, 1, scale)
+    left, singular, right = np.linalg.svd(scaled, full_matrices=False)
     rank = max(int((singular > 1e-10 * singular[0]).sum()), 1)
     signs = np.where(right[:rank] @ np.sqrt(np.arange(2, len(scale) + 2)) < 0, -1, 1)
     count = np.sqrt(len(deviations))

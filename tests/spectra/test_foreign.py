@@ -13,7 +13,8 @@ def test_to_colour_and_back(table):
     with lu.configured(trials=100):
         found = [lu.spectrum(spectrum.to_colour(what)).nominal[1:] for what in (7, -1, "u")]
         draws = spectrum[1:].draws
-    np.testing.assert_allclose(found, [draws[7], draws[99], draws.std(axis=0, ddof=1)], rtol=1e-9)
+    np.testing.assert_array_equal(found[:2], draws[[7, 99]])
+    np.testing.assert_allclose(found[2], draws.std(axis=0, ddof=1))
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,10 @@ def test_first_order_is_the_slope_times_the_displacement_up_to_the_ends(make, co
     np.testing.assert_array_equal(values.nominal, WAVE[1])
     expected = cov * np.outer(SLOPE, SLOPE)
     np.testing.assert_allclose(values.gum().cov, expected, atol=3e-4 * expected.max())
-    assert_u(values[[0, 30, -1]], np.sqrt(np.diag(expected))[[0, 30, -1]])
+    u = np.sqrt(np.diag(expected))
+    assert_u(values[30], u[30])
+    # At an end the mirrored curvature adds up to 0.8 S'' u(λ)².
+    assert_u(values[[0, -1]], u[[0, -1]], rounding=0.8 / 30**2 * np.max(cov))
 
 
 @pytest.mark.parametrize("make", [make for make, _ in ERRORS])
