@@ -141,7 +141,7 @@ class PartlyCorrelated(Shaped, tag="PartlyCorrelated"):
         if self.distribution == "normal" or not varies.any():
             return self._sampler, root
         sampler, shaped = self._copula(root[:, varies].T @ root[:, varies])
-        full = np.zeros((len(shaped), len(varies)))
+        full = np.zeros((len(shaped), root.shape[1]))
         full[:, varies] = shaped
         return sampler, full
 

@@ -149,7 +149,11 @@ def split(data: Any, what: str = "the spectrum") -> tuple[Array, Uncertain]:
         plain = spectral_table(table, what)
         return plain[0], wrap(Node(plain[1:]))
     node = node_of(table)
-    wavelengths = spectral_table(node.nominal, what)[0]
+    if _is_spectrum(node) and not node.is_constant:
+        # Only the wavelengths are plain, so it is the right way up however its values run.
+        wavelengths = checks.finite(node.nominal, what)[0]
+    else:
+        wavelengths = spectral_table(node.nominal, what)[0]
     if not plain_mask(node)[0].all():
         raise ValueError(
             f"the wavelengths (row 0) of {what} are uncertain. To scale a spectrum leave them "

@@ -97,11 +97,12 @@ def test_a_wavelength_without_variance(blank, distribution):
 
 def test_a_correlation_that_the_shape_cannot_have_is_reported():
     angle = np.linspace(0, np.pi, 12)
-    with pytest.warns(lu.UncertaintyWarning, match=r"rectangular.*up to 0\.01\d"):
-        effect = lu.PartlyCorrelated(
-            1, corr=np.cos(angle[:, None] - angle), distribution="rectangular", relative=False
-        )
-    np.testing.assert_allclose(lu.spectrum(ZERO, effect)[1].gum().u, 1)
+    corr = np.cos(angle[:, None] - angle)
+    with pytest.warns(lu.UncertaintyWarning, match="rectangular") as caught:
+        effect = lu.PartlyCorrelated(1, corr=corr, distribution="rectangular", relative=False)
+    reached = lu.spectrum(ZERO, effect)[1].gum().cov
+    np.testing.assert_allclose(np.diag(reached), 1)
+    assert f"up to {np.abs(reached - corr).max():.2g}" in str(caught[0].message)
 
 
 def test_grids_that_differ_by_rounding_are_one_grid():

@@ -117,6 +117,12 @@ def test_cropping_keeps_the_points_and_their_errors():
     np.testing.assert_array_equal(spectrum.crop(high=381)[0], [380, 381])
 
 
+def test_many_rows_cropped_to_few_points_are_not_taken_for_columns():
+    counts = np.vstack((LED[0], np.outer([1e3, 2e3, 3e3], LED[1])))
+    narrow = lu.spectrum(counts, lu.Uncorrelated(0.01)).crop(500, 502)
+    np.testing.assert_array_equal(narrow.resample([500, 502]).nominal, counts[:, [120, 122]])
+
+
 def test_a_certificate_follows_the_lamp_and_keeps_its_values_and_u():
     table = np.vstack((lamp(CERTIFIED), 2 * lamp(CERTIFIED)[1]))
     certificate = lu.spectrum(table, lu.Uncorrelated(0.01))

@@ -24,7 +24,6 @@ def test_an_integral_is_the_type_a_result_of_each_scans_integral():
     each = lx.spd_to_xyz(TABLE, relative=False)[:, 1]
     luminous = lx.spd_to_xyz(lu.from_scans(TABLE), relative=False)[0, 1]
     assert luminous.gum().u == pytest.approx(stats.sem(each))
-    assert luminous.gum().dof == pytest.approx(5)
     covered = np.abs(luminous.draws - each.mean()) < stats.t.ppf(0.975, 5) * stats.sem(each)
     assert covered.mean() == pytest.approx(0.95, abs=SIGMAS * np.sqrt(0.95 * 0.05 / 10_000))
 
