@@ -13,6 +13,7 @@ from ..checks import Array
 from ..engine.graph import derive
 from ..errors import warn
 from ..kernels.tristimulus import widths
+from ..quantities.cautions import check_spacing
 from ..spectra.grids import ROUNDING
 from ..spectra.interpolants import SplineSlopes
 from ..spectra.resampling import resampled, within
@@ -20,7 +21,7 @@ from ..spectra.spectrum import UncertainSpectrum, join, split
 from ..values.array import wrap
 from ..values.uncertain import Uncertain
 from .arguments import on_wavelengths, require_paired, require_positive
-from .observer import luminous_weights
+from .integrals import luminous
 
 # Illuminant A is defined as 2848 K with c2 = 1.435e7 nm K.
 _C2_OVER_T_OF_A = 1.435e7 / 2848
@@ -198,8 +199,8 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
     require_paired(responsivity=response, source=light)
     emitted = np.union1d(own, measured[(measured > own[0]) & (measured < own[-1])])
     light = resampled(own, light, emitted, "linear", False)
-    luminous = light @ luminous_weights(emitted, "source")
-    if (luminous.nominal <= 0).any():
+    illuminance = luminous(emitted, light, "source")
+    if (illuminance.nominal <= 0).any():
         raise ValueError("source has no visible light, so nothing has a responsivity to it")
     shared = within(emitted, measured[0], measured[-1])
     if shared.sum() < 2:
@@ -207,6 +208,7 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
             f"responsivity covers {measured[0]:g}-{measured[-1]:g} nm and source "
             f"{emitted[0]:g}-{emitted[-1]:g} nm, so they do not overlap"
         )
+    check_spacing(measured, "responsivity")
     common = emitted[shared]
     integrand = resampled(measured, response, common, "linear", False) * light[:, shared]
     size = np.abs(integrand.nominal)
@@ -216,7 +218,7 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
             f"the detector still responds to this source at {common[[0, -1]][cut][0]:g} nm, where "
             "one of the two spectra ends; its response beyond that is left out"
         )
-    return (integrand @ widths(common) / luminous).squeeze()
+    return (integrand @ widths(common) / illuminance).squeeze()
 
 
 def _source(source: Any, wavelengths: Array) -> Any:

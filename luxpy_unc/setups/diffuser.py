@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from ..quantities.weighting import observer
 from ..spectra.spectrum import split
 from ..values.uncertain import Uncertain
 from .arguments import on_wavelengths, require_paired
-from .observer import PHOTOPIC, observer_weights
+from .integrals import integrals
 
 
-def diffuser_chromaticity(measured: Any, reflectance: Any, *, cieobs: str = PHOTOPIC) -> Uncertain:
+def diffuser_chromaticity(measured: Any, reflectance: Any, *, cieobs: Any = "1931_2") -> Uncertain:
     """Return the (x, y) of the source whose spectrum is `measured` / `reflectance`.
 
     Parameters
@@ -18,8 +19,8 @@ def diffuser_chromaticity(measured: Any, reflectance: Any, *, cieobs: str = PHOT
     measured : spectrum
         The light reflected from the diffuser.
     reflectance : spectrum on that grid, one value a wavelength, or number
-    cieobs : str
-        One of luxpy's observers. It is zero outside its table.
+    cieobs : str or array
+        One of luxpy's observers, or a table of colour-matching functions.
 
     Returns
     -------
@@ -40,7 +41,7 @@ def diffuser_chromaticity(measured: Any, reflectance: Any, *, cieobs: str = PHOT
     wavelengths, reflected = split(measured, "measured")
     diffuser = on_wavelengths(reflectance, wavelengths, "reflectance", positive=True)
     require_paired(measured=reflected, reflectance=diffuser)
-    xyz = (reflected / diffuser) @ observer_weights(wavelengths, cieobs, slice(3), "measured")
+    xyz = integrals(wavelengths, reflected / diffuser, observer(cieobs).table, "measured")
     total = xyz.sum(axis=1, keepdims=True)
     if np.any(total.nominal <= 0):
         raise ValueError("measured has no visible light, so it has no chromaticity")

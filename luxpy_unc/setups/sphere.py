@@ -9,7 +9,7 @@ from typing import Any
 from ..spectra.spectrum import UncertainSpectrum, join, split
 from ..values.uncertain import Uncertain
 from .arguments import on_wavelengths, require_paired
-from .observer import luminous_weights
+from .integrals import luminous
 
 
 def sphere_flux(
@@ -77,5 +77,4 @@ def luminous_flux(flux: Any) -> Uncertain:
     >>> print(lu.setups.luminous_flux(lu.spectrum(milliwatt, lu.Correlated(0.01))))
     72.98 ± 0.73
     """
-    wavelengths, values = split(flux, "flux")
-    return (values @ luminous_weights(wavelengths, "flux")).squeeze()
+    return luminous(*split(flux, "flux"), "flux").squeeze()

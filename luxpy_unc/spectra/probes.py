@@ -1,8 +1,8 @@
 """Finds where a spectral error enters the graph of some results, and feeds other errors in there.
 
-A path must never be missed. An effect's own nodes lie on every path from its numbers, so they
-are always a complete cut. A spectrum is only a gather of other nodes, which results may reach
-past it, so for a spectrum the cut is checked and refused if anything goes round it.
+A path must never be missed. An effect's own nodes lie on every path from its numbers, unless
+draws were recorded. A spectrum is only a gather of other nodes, which results may reach past it.
+Either cut is checked, and refused if anything goes round it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -122,6 +122,14 @@ class Results:
             for part, node in zip(np.split(flat, ends[:-1], axis=-1), self._nodes, strict=True)
         ]
 
+    def named(self, flags: Array) -> str:
+        """Words for the results that have a flagged element."""
+        if not self._several:
+            return "the result"
+        keys = range(len(self._nodes)) if self._keys is None else self._keys
+        hit = [repr(key) for key, part in zip(keys, self.parted(flags), strict=True) if part.any()]
+        return f"result {', '.join(hit)}"
+
     def like_given(self, answers: Sequence[Any]) -> Any:
         """Return an answer for each result: by itself, in a tuple or in a dict."""
         if self._keys is not None:
@@ -144,7 +152,8 @@ def find_probes(target: Node, error: Any) -> list[Probe]:
 
 
 def _of_effect(target: Node, error: BasisEffect | str | None) -> list[Probe]:
-    found = {node: node.op for node in walk([target]) if isinstance(node.op, BasisMix)}
+    nodes = walk([target])
+    found = {node: node.op for node in nodes if isinstance(node.op, BasisMix)}
     names = ", ".join({op.effect: repr(op.name) for op in found.values()}.values())
     if isinstance(error, BasisEffect):
         found = {node: op for node, op in found.items() if op.effect == error._identity}
@@ -155,6 +164,7 @@ def _of_effect(target: Node, error: BasisEffect | str | None) -> list[Probe]:
             f"the result has several errors of unknown correlation ({names}); pass one of the "
             "effects, or its name, as the second argument"
         )
+    _refuse_recorded(nodes, {op.name for op in found.values()})
     if not found and names:
         raise ValueError(
             f"{error!r} is not among the result's errors of unknown correlation: {names}"
@@ -169,6 +179,18 @@ def _of_effect(target: Node, error: BasisEffect | str | None) -> list[Probe]:
         for row in range(len(node.nominal)):  # more than one only if each has its own error
             errors.setdefault((op.error, row), {})[node] = op
     return [_joined(places, row) for (_, row), places in errors.items()]
+
+
+def _refuse_recorded(nodes: Sequence[Node], names: set[str]) -> None:
+    """A saved result of a lifted function reads the numbers directly, with no spectrum between."""
+    kinds = {kind.__name__ for kind in BasisEffect.__subclasses__()}
+    for node in nodes:
+        for source in () if isinstance(node.op, BasisMix) else (p.source for p in node.inputs):
+            if source and source.kind in kinds and (source.label in names or not names):
+                raise ValueError(
+                    f"{source.label!r} reaches the result through a value that no longer holds "
+                    "its spectrum, such as a saved result of lu.lift; calculate that value again"
+                )
 
 
 def _joined(places: Mapping[Node, BasisMix], row: int) -> Probe:

@@ -149,17 +149,11 @@ def order_sweep(
     variance = sum(swept.variances(kind, family, searched) for swept in errors)
     curve = np.sqrt(variance)
     worst_at = _first_peak(curve)
-    rising = (worst_at == len(curve) - 1) & above_rounding(curve[-1], results.node)
-    if kind is not Maham and rising.any():
-        warn(
-            f"u is largest at order {searched[-1]}, the highest searched on this grid, so the "
-            "worst order may lie beyond it. Narrow span= to the wavelengths that matter, use a "
-            "finer grid, or quote .bound"
-        )
-    if method == "gum":
-        correlated = _quadrature([net(swept.parts) for swept in errors])
-        uncorrelated = _quadrature(np.vstack([swept.parts for swept in errors]))
-    else:
+    correlated = _quadrature([net(swept.parts) for swept in errors])
+    uncorrelated = _quadrature(np.vstack([swept.parts for swept in errors]))
+    if kind is not Maham:  # whose curve settles and has no peak to find
+        _check_peak(results, curve, uncorrelated, searched[-1])
+    if method == "montecarlo":
 
         def simulated(effect: Callable[..., Effect]) -> Array:
             return _quadrature([swept.simulated(effect, n) for n, swept in enumerate(errors)])
@@ -249,6 +243,18 @@ def _resolved_orders(
             if highest < needed:
                 raise ValueError(unresolved(needed, highest, basis, grid, swept.span))
     return np.arange(kind._lowest_order, highest + 1)
+
+
+def _check_peak(results: Results, curve: Array, uncorrelated: Array, highest: int) -> None:
+    """Warn if the curve still rises, or is all below the case that high orders approach."""
+    rising = (_first_peak(curve) == len(curve) - 1) | (curve.max(axis=0) < 0.95 * uncorrelated)
+    rising &= above_rounding(uncorrelated, results.node)
+    if rising.any():
+        warn(
+            f"the worst order for {results.named(rising)} may lie above {highest}, the highest "
+            "searched on this grid. Narrow span= to the wavelengths that matter, give the error "
+            "on a finer grid, or quote .bound"
+        )
 
 
 def _first_peak(curve: Array) -> Array:

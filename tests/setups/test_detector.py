@@ -173,7 +173,7 @@ def test_a_line_between_the_responsivitys_points_is_not_lost():
 
 def test_a_response_beyond_the_source_table_warns():
     with pytest.warns(lu.UncertaintyWarning, match="still responds to this source at 830 nm"):
-        luminous_responsivity([[360, 1100], [0, 1]], "D65")
+        luminous_responsivity([np.arange(360, 1100), np.arange(740)], "D65")
 
 
 @pytest.mark.parametrize(

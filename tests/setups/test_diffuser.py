@@ -78,7 +78,7 @@ def test_figure_7_a_wavelength_error_never_cancels(kind, effect):
         (lambda: diffuser_chromaticity(MEASURED, 0), "reflectance must be positive"),
         (lambda: diffuser_chromaticity(LED, WHITE), "resample"),
         (lambda: diffuser_chromaticity(MEASURED * [[1], [0]], 1), "no visible light"),
-        (lambda: diffuser_chromaticity(MEASURED, 1, cieobs="1931"), "one of luxpy's observers"),
+        (lambda: diffuser_chromaticity(MEASURED, 1, cieobs="1931"), "not an observer"),
     ],
 )
 def test_bad_input_names_its_cause(make, cause):

@@ -66,7 +66,7 @@ def test_lumens_agree_with_colour_science_and_ignore_the_infrared():
 
 
 def test_lumens_of_part_of_the_visible_range_warn():
-    with pytest.warns(lu.UncertaintyWarning, match="380-599 nm, which leaves out"):
+    with pytest.warns(lu.UncertaintyWarning, match="covers only 380-599 nm"):
         luminous_flux(LED[:, :220])
 
 

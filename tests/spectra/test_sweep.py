@@ -138,12 +138,12 @@ def test_one_error_cancels_in_a_ratio_and_independent_ones_add(shared, u, method
 
 def test_one_error_on_two_grids():
     def result(effect):
-        return cct(lu.spectrum(LED, effect)) - cct(lu.spectrum(LED[:, 2:-2:4], effect))
+        return cct(lu.spectrum(LED, effect)) - cct(lu.spectrum(LED[:, 2:-2:4], effect)) / 2
 
     direct = result(lu.Karha(0.01, order=49, span=(380, 780))).gum().u
     sweep = lu.order_sweep(result(lu.Maham(0.01, order=5, span=(380, 780))))
     assert sweep.orders[-1] == 50
-    assert sweep.u[49] == pytest.approx(direct, rel=1e-3)
+    assert sweep.u[49] == pytest.approx(direct, rel=1e-5)
 
 
 def test_a_wavelength_distortion_is_swept_in_nanometres():
@@ -166,8 +166,27 @@ def test_a_span_narrower_than_the_spectrum(method, rel):
 
 def test_a_curve_that_still_rises_at_the_last_order_warns():
     values = lu.spectrum(COARSE, lu.Maham(0.01))[1]
-    with pytest.warns(lu.UncertaintyWarning, match="largest at order 40"):
+    with pytest.warns(lu.UncertaintyWarning, match="the result may lie above 40"):
         lu.order_sweep(values[40] / values[41], weights="single")
+
+
+def test_a_curve_that_falls_but_has_not_reached_no_correlation_warns():
+    grid = np.r_[400:500, 500:801:100].astype(float)
+    values = lu.spectrum(np.vstack((grid, grid)), lu.Maham(0.01, relative=False))[1]
+    results = {"mean": values.mean(), "ripple": values[0] - 0.9 * values[1]}
+    with pytest.warns(lu.UncertaintyWarning, match="result 'ripple' may lie above 2"):
+        lu.order_sweep(results)
+
+
+def test_a_saved_result_can_be_swept_unless_it_holds_only_draws(tmp_path):
+    led = noisy(COARSE)
+    with lu.configured(trials=20):
+        lu.save(tmp_path / "a", cct=cct(led), lifted=lu.lift(np.sum)(led[1]))
+    loaded = lu.load(tmp_path / "a")
+    np.testing.assert_allclose(lu.order_sweep(loaded["cct"]).u, lu.order_sweep(cct(led)).u)
+    for result in (loaded["lifted"], loaded["lifted"] + cct(led)):
+        with pytest.raises(ValueError, match=r"'drift' .* no longer holds its spectrum"):
+            lu.order_sweep(result)
 
 
 @pytest.mark.parametrize(
