@@ -12,7 +12,7 @@ import luxpy_unc as lu
 
 lu.configure(seed=1)
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 wavelengths = np.arange(380.0, 781, 5)
 SHIFT, BANDWIDTH, AREA = 0.3, 10.0, 50e-6  # nm, nm, m²
 

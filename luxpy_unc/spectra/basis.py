@@ -21,7 +21,8 @@ from ..errors import warn
 from ..values.array import wrap
 from .basis_families import Span, checked_family, highest_resolved, pairs, unresolved
 from .effect import Deviation, layout
-from .grids import check_wavelengths, on_grid
+from .grids import check_wavelengths, grid_key, on_grid
+from .resampling import within
 from .spectrum import UncertainSpectrum, join
 
 _DEFAULT_ORDER = 50
@@ -197,7 +198,7 @@ class BasisEffect(Deviation):
     def _terms(self, wavelengths: Array, rows: int) -> tuple[Span, Array, Node]:
         """The span, the weighted functions on the grid, and the numbers that multiply them."""
         span = self.span or (float(wavelengths[0]), float(wavelengths[-1]))
-        if wavelengths[0] < span[0] or wavelengths[-1] > span[1]:
+        if not within(wavelengths, *span).all():
             raise ValueError(
                 f"span is {span[0]:g}-{span[1]:g} nm but the spectrum covers "
                 f"{wavelengths[0]:g}-{wavelengths[-1]:g} nm; crop the spectrum first"
@@ -207,7 +208,8 @@ class BasisEffect(Deviation):
         weighted = pairs(self.basis, wavelengths, span, order) * np.sqrt(shares[1:, None] / 2)
         functions = np.vstack((np.full(len(wavelengths), np.sqrt(shares[0])), *weighted))
         functions = functions[np.concatenate((shares, shares[1:])) > 0]
-        return span, functions, self._leaf(self._sampler(), len(functions), rows, tied_to=span)
+        tie = grid_key(np.array(span))
+        return span, functions, self._leaf(self._sampler(), len(functions), rows, tied_to=tie)
 
     def _order_on(self, wavelengths: Array, span: Span) -> int:
         wanted = _DEFAULT_ORDER if self.order is None else self.order

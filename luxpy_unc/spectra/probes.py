@@ -16,12 +16,13 @@ from ..engine import settings
 from ..engine.graph import Node, sources_of, substitute, walk
 from ..engine.slopes import slopes
 from ..errors import warn
-from ..values.array import node_of, wrap
+from ..values.array import holds_uncertain, node_of, wrap
 from ..values.gather import PLAIN, Gather
 from ..values.inputs import normal
 from .basis import BasisEffect, BasisMix
 from .basis_families import Span
 from .effect import Effect
+from .grids import ROUNDING
 from .spectrum import split
 from .wavelength import WavelengthDistortion
 
@@ -106,10 +107,11 @@ class Results:
         self._keys = list(given) if isinstance(given, Mapping) else None
         self._several = isinstance(given, Mapping | list | tuple)
         parts = given.values() if isinstance(given, Mapping) else given
-        self._nodes = [node_of(part) for part in (parts if self._several else [given])]
-        if all(node.is_constant for node in self._nodes):
+        parts = list(parts) if self._several else [given]
+        self._nodes = [node_of(part) for part in parts]
+        if all(node.is_constant for node in self._nodes) or not all(map(holds_uncertain, parts)):
             raise ValueError(
-                "the result has no uncertainty; calculate it from an uncertain spectrum, such as "
+                "a result has no uncertainty; calculate it from an uncertain spectrum, such as "
                 "lu.spectrum(data, lu.Maham(u))"
             )
         self.node = node_of(np.concatenate([wrap(node).ravel() for node in self._nodes]) * 1.0)
@@ -196,8 +198,10 @@ def _refuse_recorded(nodes: Sequence[Node], names: set[str]) -> None:
 def _joined(places: Mapping[Node, BasisMix], row: int) -> Probe:
     """The probe of one error function, which may be in several spectra on several grids."""
     ops = list(places.values())
-    wavelengths = np.unique(np.concatenate([op.wavelengths for op in ops]))
-    indices = [np.searchsorted(wavelengths, op.wavelengths) for op in ops]
+    wavelengths = np.sort(np.concatenate([op.wavelengths for op in ops]))
+    # Points that differ by rounding alone are one wavelength, at which the error may cancel.
+    wavelengths = wavelengths[np.diff(wavelengths, prepend=0) > ROUNDING * wavelengths]
+    indices = [np.searchsorted(wavelengths, op.wavelengths, "right") - 1 for op in ops]
     u = np.zeros(len(wavelengths))
     for op, index in zip(ops, indices, strict=True):
         u[index] = np.maximum(u[index], op.u)

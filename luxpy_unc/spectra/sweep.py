@@ -20,6 +20,7 @@ from .effect import Effect
 from .figures import Figures, Row, u_row
 from .noise import Correlated, Uncorrelated
 from .probes import Probe, Results, above_rounding, find_probes, net
+from .resampling import within
 from .spectrum import spectrum
 
 _WEIGHTS: dict[str, type[BasisEffect]] = {"karha": Karha, "maham": Maham, "single": SingleOrder}
@@ -184,8 +185,8 @@ class _Swept:
     def __init__(self, probe: Probe, target: Node, span: Span | None) -> None:
         self.probe, self._target, self.span = probe, target, span or probe.span
         low, high = self.span
-        self._inside = (probe.wavelengths >= low) & (probe.wavelengths <= high)
-        self.grids = [grid[(grid >= low) & (grid <= high)] for grid in probe.grids]
+        self._inside = within(probe.wavelengths, low, high)
+        self.grids = [grid[within(grid, low, high)] for grid in probe.grids]
         self.grids = [grid for grid in self.grids if len(grid) > 1]
         if not self.grids:
             raise ValueError(

@@ -133,6 +133,14 @@ def test_an_effect_is_picked_by_object_or_name():
         lu.spectral_sensitivity(flux)
 
 
+def test_grids_that_differ_by_rounding_share_their_wavelengths():
+    drift, rounded = lu.Maham(0.01, span=(380, 780)), COARSE * [[1 + 1e-14], [1]]
+    ratio = lumens(lu.spectrum(COARSE, drift)) / lumens(lu.spectrum(rounded, drift))
+    found = lu.spectral_sensitivity(ratio)
+    assert len(found.wavelengths) == 41
+    assert found.bound < 1e-10
+
+
 def test_the_summary_says_which_wavelengths_matter():
     led = lu.spectrum(COARSE, lu.Maham(0.01, relative=False))
     text = repr(lu.spectral_sensitivity(led[1, 5] - led[1, 10]))
@@ -162,6 +170,7 @@ def refusals():
         (lumens(repeated), repeated, "several wavelengths"),
         (lumens(raw), COARSE, "spectrum is plain"),
         (lumens(COARSE), None, "no uncertainty"),
+        ([lumens(raw), lumens(COARSE)], None, "no uncertainty"),
         ([], None, "no uncertainty"),
         (lumens(raw), "noise", "not among .*'drift'"),
         (lumens(raw), lu.Maham(0.005, name="drift"), "not among"),
