@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..analysis.differentiation import Slopes
 from ..checks import Array
 from ..engine import settings
 from ..engine.graph import Node, sources_of, substitute, walk
-from ..engine.slopes import slopes
 from ..errors import warn
 from ..values.array import holds_uncertain, node_of, wrap
 from ..values.gather import PLAIN, Gather
@@ -26,9 +26,8 @@ from .grids import ROUNDING
 from .spectrum import split
 from .wavelength import WavelengthDistortion
 
-# In standard uncertainties. One wavelength moves an integral very little, so this is larger than
-# a step of a whole input need be.
-_STEP = 1e-2
+# Derivatives whose own errors add up to more of u than this are reported.
+_DOUBTFUL = 0.01
 
 _USE_AN_EFFECT = (
     "Pass the spectrum that the result was calculated from, or give the error of unknown "
@@ -63,9 +62,12 @@ class Probe:
         }
         return substitute([target], moved)[0]
 
-    def response(self, target: Node, sizes: Array) -> Array:
-        """The first-order change of `target` for an error of each size at its wavelength alone."""
-        changes = np.zeros((len(sizes), *target.nominal.shape))
+    def response(self, target: Node, sizes: Array) -> tuple[Array, Array]:
+        """The first-order change of the flat `target` for each size at its wavelength alone.
+
+        With it comes, for each element, the sum of the changes' squared numerical errors.
+        """
+        changes, doubt = np.zeros((len(sizes), target.nominal.size)), np.zeros(target.nominal.size)
         at = np.flatnonzero(sizes)
         if at.size:
             with settings.configured(seed=0):  # the user's later inputs keep their numbers
@@ -73,18 +75,27 @@ class Probe:
             error = wrap(Node(np.zeros(len(sizes))))
             error[at] = axes
             (source,) = sources_of([axes._node])
-            changes[at] = slopes([self.driven(target, error)], source, _STEP)[0]
-        return changes
+            slopes = Slopes(self.driven(target, error), [source])
+            changes[at] = np.concatenate(list(slopes.blocks(source)))
+            doubt = slopes.sweeps[source].doubt
+        return changes, doubt
 
     def contributions(self, target: Node) -> Array:
         """The (wavelengths, elements) products of sensitivity and u."""
-        changes = self.response(target, self.u)
+        changes, doubt = self.response(target, self.u)
         failed = ~np.isfinite(changes).all(axis=1)
+        rough = doubt > _DOUBTFUL**2 * (changes**2).sum(axis=0)
         if failed.any():
             warn(
                 f"the result is not finite when {self.name!r} changes a little at "
                 f"{failed.sum()} of its wavelengths, first at {self.wavelengths[failed][0]:g} nm, "
                 "so its first-order figures are NaN"
+            )
+        elif (rough & above_rounding(np.sqrt(doubt), target)).any():
+            warn(
+                f"the result is not smooth in {self.name!r}: it rounds, jumps or is noisy, so its "
+                "first-order figures and the bound are unreliable. Use an unrounded result, or "
+                "order_sweep(..., method='montecarlo')"
             )
         return changes
 
@@ -268,7 +279,7 @@ def _refuse_other_paths(target: Node, taps: Sequence[Tap], values: Node) -> None
     rest = [Tap(tap.node, tap.at * 0, _irregular(tap.node) * (tap.gain == 0)) for tap in taps]
     if any(tap.gain.any() for tap in rest):
         one = np.ones(1)
-        change = Probe("rest", one, one, False, (1, 1), (), tuple(rest)).response(target, one)[0]
+        change = Probe("rest", one, one, False, (1, 1), (), tuple(rest)).response(target, one)[0][0]
         if (
             ~(np.abs(change) <= 1e-12 * np.abs(target.nominal)) & np.isfinite(target.nominal)
         ).any():

@@ -124,7 +124,7 @@ def _coefficients(probe: Probe, target: Node, contributions: Array) -> Array:
     """The contributions over u; where u is zero or nearly so, from a step of their own."""
     floor = _FAINT * (probe.u.max() or max(np.abs(tap.node.nominal).max() for tap in probe.taps))
     faint = probe.u < (floor := floor or _FAINT)
-    changes = np.where(faint[:, None], probe.response(target, faint * floor), contributions)
+    changes = np.where(faint[:, None], probe.response(target, faint * floor)[0], contributions)
     coefficients = changes / np.maximum(probe.u, floor)[:, None]
     if not probe.relative:
         tapped = [np.broadcast_to(t.at, t.gain.shape)[t.gain != 0] for t in probe.taps]

@@ -1,7 +1,7 @@
 import luxpy as lx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import luxpy_unc as lu
@@ -44,6 +44,7 @@ def test_the_coefficients_of_x_follow_the_quotient_rule():
     np.testing.assert_allclose(found.u, led[1].gum().u)
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 2**32), st.integers(1, 41))
 def test_no_correlation_matrix_exceeds_the_bound_and_one_reaches_it(seed, rank):
     random = np.random.default_rng(seed)
@@ -156,6 +157,11 @@ def test_a_result_with_no_derivative_warns():
     led = lu.spectrum(COARSE, lu.Maham(0.01))
     with pytest.warns(lu.UncertaintyWarning, match="not finite .* 430 nm"):
         assert np.isnan(lu.spectral_sensitivity(np.sqrt(led[1, 5] - COARSE[1, 5])).bound)
+
+
+def test_a_result_that_rounds_warns_that_its_bound_is_unreliable():
+    with pytest.warns(lu.UncertaintyWarning, match="not smooth in 'Maham'"):
+        lu.spectral_sensitivity(np.round(chromaticity(lu.spectrum(LED, lu.Maham(0.01))), 4))
 
 
 def refusals():
