@@ -153,3 +153,17 @@ def partly(**options):
 def test_bad_input_names_its_cause(make, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         make()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: lu.Correlated(1, distribution="t", dof=7),
+        lambda: lu.PartlyCorrelated(1, length=20, dof=7),
+        lambda: lu.PartlyCorrelated(1, corr=np.eye(12), dof=7),
+        lambda: lu.Covariance(np.eye(12), dof=7),
+        lambda: lu.WavelengthShift(0.1, dof=7),
+    ],
+)
+def test_the_degrees_of_freedom_reach_the_result(make):
+    assert lu.spectrum([WL, WL], make())[1, 5].gum().dof == pytest.approx(7)

@@ -46,3 +46,7 @@ def test_a_list_of_spectra():
 def test_bad_scans(scans, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
         lu.from_scans(scans)
+
+
+def test_the_degrees_of_freedom_reach_an_integral():
+    assert lx.spd_to_xyz(lu.from_scans(TABLE))[0, 0].gum().dof == pytest.approx(5)

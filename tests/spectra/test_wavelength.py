@@ -76,7 +76,8 @@ def test_a_line_keeps_its_power_and_its_centre_moves_by_u():
 
 def test_a_peak_has_no_first_order_error_but_its_draws_fall():
     peak = lu.spectrum([WL, -((WL - WL[40]) ** 2)], lu.WavelengthShift(0.5))[1, 40]
-    assert peak.gum().u < 1e-9
+    with pytest.warns(lu.UncertaintyWarning, match="flat"):
+        assert peak.gum().u < 1e-9
     assert_u(peak, 0.25 * np.sqrt(2), kurtosis=15)
 
 
