@@ -29,6 +29,16 @@ def _seeded(doctest_namespace):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _no_pip(monkeypatch):
+    """Some of luxpy's functions install a missing package; no test may reach that."""
+
+    def refuse(command, *args, **kwargs):
+        pytest.fail(f"luxpy tried to run {command}")
+
+    monkeypatch.setattr("subprocess.call", refuse)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real measurement files, which is not part of the repository."""

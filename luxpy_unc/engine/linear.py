@@ -7,24 +7,33 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array
+from .feeds import Feed
 from .graph import Op
 
-# BLAS rounds a row differently according to how many rows come with it, so products are made
-# in tiles of this height, and the last one is padded.
+# BLAS rounds a row differently according to its place among the others, so products are made in
+# padded tiles of this height, in which each trial has a fixed place.
 TILE = 64
+# For so few columns, dot products are quicker than BLAS's matrix product.
+_FEW_COLUMNS = 4
 
 
-def product(rows: Array, matrix: Array) -> Array:
-    """Return ``rows @ matrix`` over the last axis; a row's result never depends on the others."""
+def product(rows: Array, matrix: Array, first_trial: int = 0) -> Array:
+    """Return ``rows @ matrix`` over the last axis; a trial's result never depends on the others."""
     inner, outer = matrix.shape
     count = int(np.prod(rows.shape[:-1]))
     flat = rows.reshape(count, inner)
     if flat.strides[1] != flat.itemsize or flat.strides[0] < inner * flat.itemsize:
         flat = np.ascontiguousarray(flat)
-    if count % TILE:
-        flat = np.concatenate((flat, np.zeros((-count % TILE, inner), flat.dtype)))
-    tiles = np.matmul(flat.reshape(len(flat) // TILE, TILE, inner), matrix)
-    return tiles.reshape(len(flat), outer)[:count].reshape(*rows.shape[:-1], outer)
+    if outer <= _FEW_COLUMNS and inner >= TILE:
+        result = np.vecdot(flat[:, None, :], np.ascontiguousarray(matrix.T))
+    else:
+        before = first_trial * (count // max(len(rows), 1)) % TILE
+        after = -(before + count) % TILE
+        if before or after:
+            flat = np.pad(flat, ((before, after), (0, 0)))
+        tiles = np.matmul(flat.reshape(len(flat) // TILE, TILE, inner), matrix)
+        result = tiles.reshape(len(flat), outer)[before : before + count]
+    return result.reshape(*rows.shape[:-1], outer)
 
 
 class AffineOp(Op):
@@ -52,8 +61,18 @@ class Spread(AffineOp, tag="spread"):
         return result
 
 
+class TiledOp(AffineOp):
+    """An affine operation that tells `product` where its trials start."""
+
+    def apply(self, *stacks: Array, first_trial: int = 0) -> Array:
+        raise NotImplementedError
+
+    def run(self, feed: Feed, start: int, stop: int, stacks: Sequence[Array]) -> Array:
+        return self.apply(*stacks, first_trial=start)
+
+
 @dataclass(frozen=True, eq=False)
-class Mix(AffineOp, tag="mix"):
+class Mix(TiledOp, tag="mix"):
     """``offset + numbers @ matrix``, shaped as `offset`.
 
     The sources' numbers are joined end to end. If they are a multiple of the matrix's height,
@@ -69,26 +88,26 @@ class Mix(AffineOp, tag="mix"):
     def _single_matrix(self) -> Array:
         return self.matrix.astype(np.float32)
 
-    def apply(self, *stacks: Array) -> Array:
+    def apply(self, *stacks: Array, first_trial: int = 0) -> Array:
         numbers = stacks[0] if len(stacks) == 1 else np.hstack(broadcast_trials(stacks))
         groups = numbers.reshape(len(numbers), -1, len(self.matrix))
         if self.single and groups.dtype == np.float32:
-            deviation = product(groups, self._single_matrix).astype(float)
+            deviation = product(groups, self._single_matrix, first_trial).astype(float)
         else:
-            deviation = product(groups.astype(float, copy=False), self.matrix)
+            deviation = product(groups.astype(float, copy=False), self.matrix, first_trial)
         result = deviation.reshape(len(numbers), *self.offset.shape)
         result += self.offset
         return result
 
 
 @dataclass(frozen=True, eq=False)
-class Project(AffineOp, tag="project"):
+class Project(TiledOp, tag="project"):
     """``values @ matrix`` over the last axis."""
 
     matrix: Array
 
-    def apply(self, *stacks: Array) -> Array:
-        return product(stacks[0], self.matrix)
+    def apply(self, *stacks: Array, first_trial: int = 0) -> Array:
+        return product(stacks[0], self.matrix, first_trial)
 
 
 def broadcast_trials(stacks: Sequence[Array]) -> list[Array]:

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.budget import named_groups
+from ..analysis.differentiation import jacobian
 from ..checks import Array
 from ..engine import montecarlo, settings
 from ..engine.feeds import Feed, RandomFeed
 from ..engine.graph import Node, Op, leaf, sources_of
-from ..engine.slopes import slopes
 from ..engine.source import Source
-
-STEP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +49,8 @@ def recorded(node: Node) -> Node:
     draws = {tuple(range(len(sources))): montecarlo.draws([node])[0]}
     for group in groups if len(groups) > 1 else ():
         draws[tuple(map(sources.index, group))] = montecarlo.draws([node], only=group)[0]
-    first_order = tuple(slopes([node], source, STEP)[0] for source in sources)
-    op = Recorded(sources, draws, node.nominal_stack[0, ...], first_order)
+    slopes = jacobian(node)
+    op = Recorded(
+        sources, draws, node.nominal_stack[0, ...], tuple(slopes[source] for source in sources)
+    )
     return Node(node.nominal, op, [leaf(source) for source in sources])

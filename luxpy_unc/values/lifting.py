@@ -39,7 +39,7 @@ class Lifted(CallOp):
         if not np.allclose(again, self.nominal_row, 1e-10, 1e-14 * scale, equal_nan=True):
             raise ValueError(
                 f"{self.name} no longer gives the result that it gave for the same arguments. It "
-                "reads something that has changed, such as a loop variable; pass that as an argument"
+                "reads something that has changed, such as a loop variable; pass it as an argument"
             )
         return super().apply(*stacks)
 

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import luxpy_unc as lu
+from luxpy_unc.engine import montecarlo
 from luxpy_unc.engine.cache import cache
 from tests.support import SIGMAS, assert_u, noisy
 
@@ -34,6 +35,15 @@ def test_same_seed_same_draws(workers, memory, trials, order):
         values = job()
         for i in order:
             np.testing.assert_array_equal(values[i].draws, expected[i][:trials])
+
+
+@given(start=st.integers(0, 200), count=st.integers(1, 70))
+def test_any_range_of_trials_is_the_same_as_in_a_whole_run(start, count):
+    nodes = [value._node for value in job()]
+    with lu.configured(memory=0):
+        part = zip(*montecarlo.stream(nodes, start + count, start=start), strict=True)
+        for stacks, whole in zip(part, montecarlo.draws(nodes, 300), strict=True):
+            np.testing.assert_array_equal(np.concatenate(stacks), whole[start : start + count])
 
 
 def test_same_draws_in_another_process():
