@@ -29,9 +29,14 @@ def slopes(wavelengths: Array, values: Array, junctions: Array) -> Array:
 def bandwidth_matrix(wavelengths: Array, width: Array, slit: str, junctions: Array) -> Any:
     """The sparse matrix that gives what the bandwidth correction adds to a signal, -I₂ S″ / 2."""
     width = np.broadcast_to(width, wavelengths.shape)
-    parts = detectors(wavelengths, junctions)
-    curvature = sparse.block_diag([_curvature(wavelengths[p], width[p] / 2) for p in parts])
-    return sparse.csr_array(sparse.diags_array(-SLIT_MOMENTS[slit] * width**2 / 2) @ curvature)
+    size = len(wavelengths)
+    pixels, weights = np.empty((6, size), np.intp), np.empty((6, size))
+    for part in detectors(wavelengths, junctions):
+        pixels[:, part], weights[:, part] = _curvature(wavelengths[part], width[part] / 2)
+        pixels[:, part] += part.start
+    weights *= -SLIT_MOMENTS[slit] * width**2 / 2
+    places = np.tile(np.arange(size), 6), pixels.ravel()
+    return sparse.csr_array((weights.ravel(), places), shape=(size, size))
 
 
 def interpolation_matrix(grid: Array, positions: Array) -> Any:
@@ -42,10 +47,10 @@ def interpolation_matrix(grid: Array, positions: Array) -> Any:
     return sparse.csr_array(entries, shape=(len(positions), len(grid)))
 
 
-def _curvature(grid: Array, reach: Array) -> Any:
-    """Second differences over ±`reach`, scaled to be exact for a parabola.
+def _curvature(grid: Array, reach: Array) -> tuple[Array, Array]:
+    """The six pixels and weights of each second difference over ±`reach`, exact for a parabola.
 
-    Without that scaling, interpolating between pixels overstates the curvature, several times
+    Unless scaled to be so, interpolating between pixels overstates the curvature, several times
     over if the slit is narrower than the step.
     """
     if len(grid) < 3:
@@ -62,7 +67,7 @@ def _curvature(grid: Array, reach: Array) -> Any:
     last = np.searchsorted(grid, grid[-1] - reach * (1 - 1e-9), side="right") - 1
     centre = grid[np.clip(np.clip(np.arange(len(grid)), first, last), 1, len(grid) - 2)]
     reach = np.minimum(reach, np.minimum(centre - grid[0], grid[-1] - centre))
-    below, at, above = (interpolation_matrix(grid, centre + side * reach) for side in (-1, 0, 1))
-    stencil = sparse.coo_array(below + above - 2 * at)
-    squares = stencil.data * (grid[stencil.col] - centre[stencil.row]) ** 2
-    return sparse.diags_array(2 / np.bincount(stencil.row, squares, len(grid))) @ stencil
+    left, share = locate(grid, centre + np.array([[-1], [0], [1]]) * reach)
+    pixels = np.vstack((left, left + 1))
+    weights = np.vstack((1 - share, share)) * np.array([[1], [-2], [1]] * 2)
+    return pixels, 2 * weights / (weights * (grid[pixels] - centre) ** 2).sum(axis=0)
