@@ -227,7 +227,7 @@ import numpy as np
 import luxpy_unc as lu
 
 lu.configure(seed=int(sys.argv[2]))
-calibration = lu.load("calibration.luz")["calibration"]
+calibration = lu.load("calibration.luxunc")["calibration"]
 grid = calibration.instrument.wavelengths
 found = calibration.measure([grid, 4000 + grid], 0, integration_time=2, temperature=25)
 lu.save(sys.argv[1], found=found)
@@ -272,12 +272,12 @@ def test_a_saved_calibration_shares_its_errors_with_other_processes(tmp_path):
     grid = np.arange(400.0, 801, 50)
     lamp = [grid, grid**-5 / np.expm1(4640 / grid) * 1e18]
     calibration = instrument.calibrate(REFERENCE, 0, integration_time=1, lamp=lamp, temperature=23)
-    lu.save(tmp_path / "calibration.luz", calibration=calibration)
+    lu.save(tmp_path / "calibration.luxunc", calibration=calibration)
     root = str(Path(lu.__file__).parent.parent)
     script = f"import sys; sys.path.insert(0, {root!r})\n{LATER}"
-    for name, seed in (("a.luz", "2"), ("b.luz", "3")):
+    for name, seed in (("a.luxunc", "2"), ("b.luxunc", "3")):
         subprocess.run([sys.executable, "-c", script, name, seed], cwd=tmp_path, check=True)
-    there = [lu.load(tmp_path / name)["found"][1, ::8] for name in ("a.luz", "b.luz")]
+    there = [lu.load(tmp_path / name)["found"][1, ::8] for name in ("a.luxunc", "b.luxunc")]
     here = [measured(calibration, [GRID, 4000 + GRID], temperature=25)[::8] for _ in range(2)]
     np.testing.assert_allclose(there[0].nominal, here[0].nominal, rtol=1e-13)
     expected = np.hstack(here).gum().cov
