@@ -1,3 +1,5 @@
 """Public names of this area."""
 
-__all__: list[str] = []
+from ..report import plot
+
+__all__ = ["plot"]

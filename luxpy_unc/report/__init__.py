@@ -1,0 +1,1 @@
+"""Plots, budget files, and the results and report of the command line."""
