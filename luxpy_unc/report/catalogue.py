@@ -1,0 +1,61 @@
+"""The effects that a budget file may name, found from the public classes themselves."""
+
+import difflib
+import inspect
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .. import spectrometer
+from ..spectra.effect import Effect
+
+
+def effect_classes() -> dict[str, type[Effect]]:
+    """Map the name of each public effect, without "lu.", to its class."""
+    import luxpy_unc  # its names are complete only after this module has been imported
+
+    return {
+        prefix + name: value
+        for prefix, module in (("", luxpy_unc), ("spectrometer.", spectrometer))
+        for name, value in sorted(vars(module).items())
+        if inspect.isclass(value) and issubclass(value, Effect) and value is not Effect
+    }
+
+
+def parameters(function: Any) -> Mapping[str, inspect.Parameter]:
+    """The parameters of a class or a function, by name."""
+    return inspect.signature(function).parameters
+
+
+def summary(kind: type[Effect]) -> str:
+    """The first paragraph of an effect's docstring, which says how its error is correlated."""
+    return " ".join((inspect.getdoc(kind) or "").partition("\n\n")[0].replace("`", "").split())
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """The end of a message about a name that is not among the `known`."""
+    known = list(known)
+    spellings = {name.rpartition(".")[2].casefold(): name for name in known}
+    spellings |= {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(wrong.casefold(), spellings, n=1, cutoff=0.7)
+    if close:
+        return f"did you mean {spellings[close[0]]!r}?"
+    return f"there are {', '.join(known)}"
+
+
+def as_toml(value: Any) -> str:
+    """Return a value as it is written in a budget file."""
+    if isinstance(value, Mapping):
+        pairs = (f"{_key(key)} = {as_toml(part)}" for key, part in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_toml, value))}]"
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.A) else as_toml(key)
