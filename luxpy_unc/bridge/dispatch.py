@@ -3,6 +3,7 @@
 import functools
 from typing import Any
 
+import luxpy as lx
 import numpy as np
 
 from ..engine.graph import Node
@@ -10,46 +11,81 @@ from ..spectra.spectrum import join, split
 from ..values import trees
 from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from ..values.calls import is_numeric, split_arguments, uncertain_result
-from .rule import Call, Rule
-from .stacking import call_luxpy, make_op
+from . import pitfalls
+from .pitfalls.survey import Survey
+from .rule import Call, Rule, nominal_of
+from .running import call_luxpy, with_settings, without_settings
+from .stacking import make_op
+from .watch import unwarned, warnings_wanted
 
 
-def dispatch(rule: Rule, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+def dispatch(rule: Rule, given: dict[str, Any]) -> Any:
     """Return what luxpy returns for the nominal, with each numeric part uncertain."""
-    given = rule.by_name(args, kwargs)
-    for name in rule.spectra:
-        if holds_uncertain(given.get(name)):
-            given[name] = join(*split(given[name], name))
-    arguments, nodes = split_arguments((), given)
-    call = Call(rule, given, rule.original(**arguments.filled([n.nominal for n in nodes])[1]))
-    for pitfall in rule.pitfalls:
-        pitfall(call)
-    if rule.kernel is not None and (tuned := _tuned(call)) is not None:
-        return tuned
-    return uncertain_result(
-        call.nominal,
-        nodes,
-        functools.partial(call_luxpy, rule, arguments),
-        functools.partial(make_op, rule, arguments, nodes),
-    )
+    if rule.plots:
+        return rule.original(**nominal_of(given))
+    checked = _checked(Call(rule, given))
+    arguments, nodes = split_arguments((), checked)
+    survey = Survey(rule, checked, arguments, nodes)
+    call = survey.call
+    result = _tuned(call) if rule.kernel is not None else None
+    if result is None:
+        result = uncertain_result(
+            without_settings(call.nominal),
+            nodes,
+            functools.partial(call_luxpy, rule, arguments),
+            functools.partial(make_op, call, arguments, nodes),
+        )
+    result = with_settings(result, call.nominal)
+    if warnings_wanted.get():
+        pitfalls.warn_of_all(survey)
+    return result if rule.finish is None else rule.finish(Call(rule, given, call.nominal), result)
+
+
+def _checked(call: Call) -> dict[str, Any]:
+    """The arguments, with spectra checked and lists of uncertain numbers made arrays."""
+    _refuse_download(call)
+    given = call.given | (call.rule.prepare(call) if call.rule.prepare is not None else {})
+    for name, value in given.items():
+        if name in call.spectra and holds_uncertain(value):
+            given[name] = join(*split(value, name))
+        elif name in call.rule.stack and holds_uncertain(value):
+            given[name] = wrap(node_of(value))
+    return given
+
+
+def _refuse_download(call: Call) -> None:
+    texts = trees.take_out(call.given, lambda part: isinstance(part, str))[1]
+    if any("fibonacci" in text for text in texts) and "luts" not in lx._CCT_LUT["fibonacci"]:
+        raise ValueError(
+            "luxpy downloads a table for the 'fibonacci' method, which luxpy_unc does not do for "
+            "you. Use another method, or make this call with plain values first"
+        )
 
 
 def _tuned(call: Call) -> Any:
     """The kernel's result under luxpy's own nominal, if the two agree on that nominal."""
     assert call.rule.kernel is not None
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), unwarned():
         result = call.rule.kernel(call)
     if result is None:
         return None
-    template, expected = trees.take_out(call.nominal, is_numeric)
+    template, expected = trees.take_out(without_settings(call.nominal), is_numeric)
     found = trees.take_out(result, lambda part: isinstance(part, GraphArray))[1]
-    nodes = [node_of(value) for value in found]
-    agree = (
-        node.nominal.shape == np.shape(x)
-        and np.allclose(node.nominal, x, rtol=1e-8, atol=call.rule.kernel_tolerance)
-        for node, x in zip(nodes, expected, strict=True)
-    )
-    if len(nodes) != len(expected) or not all(agree):
+    if len(found) != len(expected):
         return None
-    values = [wrap(Node(x, n.op, n.inputs)) for n, x in zip(nodes, expected, strict=True)]
+    values = []
+    for node, nominal in zip(map(node_of, found), expected, strict=True):
+        if not _agrees(node.nominal, nominal, call.rule.kernel_tolerance):
+            return None
+        values.append(wrap(Node(nominal, node.op, node.inputs)))
     return trees.put_back(template, values)
+
+
+def _agrees(ours: Any, luxpys: Any, tolerance: float) -> bool:
+    if ours.shape != np.shape(luxpys):
+        return False
+    # A zero among large numbers is only zero to their rounding.
+    rounding = 1e-12 * np.abs(ours, where=np.isfinite(ours), out=np.zeros(ours.shape))
+    rounding = np.atleast_1d(rounding).max(axis=-1, keepdims=True, initial=0)
+    with np.errstate(all="ignore"):
+        return np.allclose(ours, luxpys, rtol=1e-8, atol=tolerance + rounding, equal_nan=True)

@@ -1,59 +1,66 @@
-"""Puts dispatchers in place of luxpy's functions, under every name that luxpy has for them."""
+"""Puts stand-ins in place of luxpy's functions, under every name that luxpy has for them."""
 
-import functools
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from ..values.array import BRIDGED_CODE, holds_uncertain
 from . import table  # noqa: F401 (it fills RULES)
-from .dispatch import dispatch
-from .rule import RULES, Rule
+from .classes import METHODS
+from .rule import RULES
+from .stand_ins import stand_in
 
-_PLAIN = frozenset({np.ndarray, np.float64, str, int, float, bool, type(None)})
-_lock = threading.Lock()
-
-
-@functools.cache
-def _dispatcher(rule: Rule) -> Callable[..., Any]:
-    original = rule.original
-    BRIDGED_CODE.add(original.__code__)
-
-    @functools.wraps(original)
-    def dispatcher(*args: Any, **kwargs: Any) -> Any:
-        # Plain calls pass through here too, so this is written for speed.
-        for value in args:
-            if type(value) not in _PLAIN and holds_uncertain(value):
-                return dispatch(rule, args, kwargs)
-        if not kwargs:
-            return original(*args)
-        for value in kwargs.values():
-            if type(value) not in _PLAIN and holds_uncertain(value):
-                return dispatch(rule, args, kwargs)
-        return original(*args, **kwargs)
-
-    vars(dispatcher)["luxpy_original"] = original
-    return dispatcher
+_lock = threading.RLock()
 
 
 def install() -> None:
     """Make luxpy's functions take uncertain values. Importing luxpy_unc has already done it."""
-    _rebind({id(rule.original): _dispatcher(rule) for rule in RULES.values()})
+    with _lock:
+        _rebind({id(rule.original): stand_in(rule) for rule in RULES.values()})
+        for owner, name, method in METHODS:
+            setattr(owner, name, method)
 
 
 def uninstall() -> None:
     """Give luxpy its own functions back. Uncertain results made before keep working."""
-    _rebind({id(_dispatcher(rule)): rule.original for rule in RULES.values()})
+    with _lock:
+        _rebind({id(stand_in(rule)): rule.original for rule in RULES.values()})
+        for owner, name, method in METHODS:
+            setattr(owner, name, method.__wrapped__)
+
+
+@contextmanager
+def installed() -> Iterator[None]:
+    """Have the stand-ins in place for a while: luxpy's inner calls are watched through them."""
+    if hasattr(sys.modules["luxpy"].xyz_to_cct, "luxpy_original"):
+        yield
+        return
+    with _lock:
+        install()
+        try:
+            yield
+        finally:
+            uninstall()
 
 
 def _rebind(replacements: dict[int, Callable[..., Any]]) -> None:
-    with _lock:
-        for name, module in list(sys.modules.items()):
-            if name.partition(".")[0] == "luxpy" and isinstance(module, ModuleType):
-                for alias, value in list(vars(module).items()):
-                    if id(value) in replacements:
-                        setattr(module, alias, replacements[id(value)])
+    """Replace functions in luxpy's modules and in their tables, such as the CRI defaults.
+
+    A function left in a table could not be pickled, as its name would lead to another object.
+    """
+    pending = [
+        vars(module)
+        for name, module in list(sys.modules.items())
+        if name.partition(".")[0] == "luxpy" and isinstance(module, ModuleType)
+    ]
+    seen = set()
+    while pending:
+        names = pending.pop()
+        for key, value in list(names.items()):
+            if id(value) in replacements:
+                names[key] = replacements[id(value)]
+            elif type(value) is dict and key != "__builtins__" and id(value) not in seen:
+                seen.add(id(value))
+                pending.append(value)

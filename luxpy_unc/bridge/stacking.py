@@ -1,8 +1,9 @@
 """Runs a luxpy function on draws: many to a call where that is shown to be right, or one by one."""
 
+import dataclasses
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,31 +12,27 @@ from ..checks import Array
 from ..engine.graph import Node
 from ..values import trees
 from ..values.calls import Arguments, CallOp, Results, is_numeric, nudged
-from .rule import RULES, Rule
+from .layouts import COLUMNS, ROWS, SPECTRA, by_trial, laid_out
+from .rule import RULES, Call
+from .running import call_luxpy
 
-# Three draws, because luxpy treats one row, and sometimes two, as a special case.
-_PROBE_TRIALS = 3
-
-
-def call_luxpy(rule: Rule, arguments: Arguments, leaves: Sequence[Array]) -> Any:
-    """luxpy's result for one set of values, with its failure codes as NaN."""
-    kwargs = arguments.filled(leaves)[1]
-    result = rule.original(**kwargs)
-    return result if rule.mark_failed is None else rule.mark_failed(result, kwargs)
+# Not one, two or three: luxpy treats each of those as a special case somewhere.
+_PROBE_TRIALS = 4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False)
 class LuxpyCall(CallOp, tag="luxpy"):
     """A function of the bridge's table.
 
-    `headers` is None for one call a draw. To stack, it has the number of leading rows of each
-    uncertain argument that are not repeated: 1 for a spectrum's wavelengths, else 0.
+    `layouts` is None for one call a draw. Otherwise it says how each uncertain argument holds up
+    to `height` draws.
     """
 
     path: str
     arguments: Arguments
     results: Results
-    headers: tuple[int, ...] | None = None
+    layouts: tuple[str, ...] | None = None
+    height: int = 1
 
     @property
     def name(self) -> str:
@@ -43,7 +40,7 @@ class LuxpyCall(CallOp, tag="luxpy"):
 
     @property
     def foreign(self) -> bool:
-        return self.headers is None or not RULES[self.path].thread_safe
+        return self.layouts is None or not RULES[self.path].thread_safe
 
     def call(self, leaves: Sequence[Array]) -> Any:
         return call_luxpy(RULES[self.path], self.arguments, leaves)
@@ -51,80 +48,107 @@ class LuxpyCall(CallOp, tag="luxpy"):
     def fails_draw(self, error: Exception) -> bool:
         return type(error) is Exception or super().fails_draw(error)  # as luxpy raises it
 
+    def apply(self, *stacks: Array) -> Array:
+        from .install import installed  # which imports this module
+
+        with installed():
+            return super().apply(*stacks)
+
     def rows(self, stacks: Sequence[Array]) -> Array:
-        if self.headers is None:
+        if self.layouts is None:
             return super().rows(stacks)
-        size = RULES[self.path].stack_size
-        size = size if len(stacks) == 1 else min(2 * math.isqrt(size), 32)
         rows = np.full((len(stacks[0]), self.results.size), np.nan)
         usable = self.usable(stacks)
-        for first in range(0, len(rows), size):
-            chosen = first + np.flatnonzero(usable[first : first + size])
-            part = [stack[chosen] for stack in stacks]
-            try:
-                rows[chosen] = self.stacked_rows(part)
-            except Exception:  # one bad draw spoils the call: the loop finds it or raises again
-                rows[chosen] = super().rows(part) if len(chosen) else np.nan
+        for first in range(0, len(rows), self.height):
+            chosen = first + np.flatnonzero(usable[first : first + self.height])
+            if len(chosen):
+                rows[chosen] = self._stacked_or_looped([stack[chosen] for stack in stacks])
         return rows
 
-    def stacked_rows(self, stacks: Sequence[Array]) -> Array:
-        """The packed result of each trial, from one call."""
-        assert self.headers is not None
+    @cached_property
+    def _checked_counts(self) -> set[int]:
+        return set()
+
+    def _stacked_or_looped(self, stacks: Sequence[Array]) -> Array:
+        """luxpy guesses axes from their lengths, so each new count of draws is checked first."""
         count = len(stacks[0])
-        result = self.call(list(map(_as_rows, stacks, self.headers)))
-        leaves = trees.take_out(result, is_numeric)[1]
-        parts = zip(leaves, self.results.shapes, strict=True)
-        return np.hstack([_by_trial(np.asarray(leaf), shape, count) for leaf, shape in parts])
+        if count >= _PROBE_TRIALS:
+            try:
+                rows = self.stacked_rows(stacks)
+            except Exception:  # one bad draw spoils the call: the loop finds it or raises again
+                return super().rows(stacks)
+            if count in self._checked_counts:
+                return rows
+            tried = [1, count - 1]
+            expected = super().rows([stack[tried] for stack in stacks])
+            if _same(rows[tried], expected):
+                if (np.abs(np.diff(expected, axis=0)) > 1e-9 * np.abs(expected[0])).any():
+                    self._checked_counts.add(count)  # two equal draws would prove nothing
+                return rows
+        return super().rows(stacks)
+
+    def stacked_parts(self, stacks: Sequence[Array]) -> list[Any]:
+        """The numeric parts of the result of one call for all the trials."""
+        assert self.layouts is not None
+        return trees.take_out(self.call(list(map(laid_out, stacks, self.layouts))), is_numeric)[1]
+
+    def stacked_rows(self, stacks: Sequence[Array], parts: list[Any] | None = None) -> Array:
+        """The packed result of each trial, from one call."""
+        pairs = zip(parts or self.stacked_parts(stacks), self.results.shapes, strict=True)
+        count, columns = len(stacks[0]), COLUMNS in (self.layouts or ())
+        return np.hstack([by_trial(np.asarray(x), shape, count, columns) for x, shape in pairs])
 
 
-def _as_rows(stack: Array, header: int) -> Array:
-    if stack.ndim <= 2:  # a number or one triplet a draw
-        return stack
-    body = stack[:, header:].reshape(-1, *stack.shape[2:])
-    return np.concatenate((stack[0, :header], body)) if header else body
+def _same(found: Array, expected: Array) -> bool:
+    """Whether they differ by rounding, or by far less than the trials differ among themselves."""
+    size = np.abs(np.where(np.isfinite(expected), expected, 0))
+    allowed = 1e-4 * np.nan_to_num(np.ptp(expected, axis=0)) + 1e-10 * size + 1e-15 * size.max()
+    same = (np.abs(found - expected) <= allowed) | ~(np.isfinite(found) | np.isfinite(expected))
+    return bool(same.all())
 
 
-def _by_trial(leaf: Array, shape: tuple[int, ...], count: int) -> Array:
-    """Find the trials in a stacked result: on each axis that grew `count` times.
-
-    Two such axes are an outer product of two stacked arguments, whose diagonal pairs the draws.
-    """
-    shape = (1,) * (leaf.ndim - len(shape)) + shape
-    trials = np.arange(count).reshape(-1, *(1,) * leaf.ndim)
-    index = []
-    for axis, (length, single) in enumerate(zip(leaf.shape, shape, strict=True)):
-        within = np.arange(single).reshape(-1, *(1,) * (leaf.ndim - axis - 1))
-        if length == single:
-            index.append(within + 0 * trials)
-        elif length == single * count:
-            index.append(within + single * trials)
-        elif axis == 0 and length - 1 == (single - 1) * count:  # spectra under their wavelengths
-            index.append(within + (within > 0) * (single - 1) * trials)
-        else:
-            raise ValueError(f"no trial axis in shape {leaf.shape}, from {shape}")
-    grown = [axis for axis, length in enumerate(leaf.shape) if length != shape[axis]]
-    if grown == [0] and len(leaf) == shape[0] * count:  # the usual case needs no copy
-        return leaf.reshape(count, -1)
-    return np.broadcast_to(leaf[tuple(index)], (count, *shape)).reshape(count, -1)
-
-
-def make_op(rule: Rule, arguments: Arguments, nodes: Sequence[Node], results: Results) -> LuxpyCall:
+def make_op(call: Call, arguments: Arguments, nodes: Sequence[Node], results: Results) -> LuxpyCall:
     """Stack if the rule allows it and a few trial draws agree with the loop; else loop.
 
     The rule's test covers the usual options, and this covers the ones that this call has.
     """
-    loop = LuxpyCall(rule.path, arguments, results)
-    holes = {k: v.index for k, v in arguments.template[1].items() if isinstance(v, trees.Hole)}
-    if len(holes) != len(nodes) or not holes.keys() <= set(rule.stack):
-        return loop
-    headers = tuple(int(name in rule.spectra) for name in sorted(holes, key=holes.__getitem__))
-    stacked = LuxpyCall(rule.path, arguments, results, headers)
-    probe = nudged(nodes, _PROBE_TRIALS)
-    try:
-        with np.errstate(all="ignore"):
-            expected, found = loop.rows(probe), stacked.stacked_rows(probe)
-            allowed = 1e-3 * np.ptp(expected, axis=0) + 1e-12 * np.abs(expected)
-            same = (np.abs(found - expected) <= allowed) | (np.isnan(found) & np.isnan(expected))
-    except Exception:  # whatever luxpy objects to in a stack, the loop does not have it
-        return loop
-    return stacked if same.all() and np.isfinite(expected).any() else loop
+    loop = LuxpyCall(call.rule.path, arguments, results)
+    probe = expected = None
+    for layouts in _layouts_to_try(call, arguments, len(nodes)):
+        members = max(map(_members, nodes, layouts))
+        op = dataclasses.replace(loop, layouts=layouts, height=call.rule.stack_size // members)
+        if op.height < _PROBE_TRIALS or not results.size:
+            break
+        try:
+            with np.errstate(all="ignore"):
+                if probe is None or expected is None:
+                    probe = nudged(nodes, _PROBE_TRIALS)
+                    expected = loop.rows(probe)
+                parts = op.stacked_parts(probe)
+                agree = _same(op.stacked_rows(probe, parts), expected)
+        except Exception:  # whatever luxpy objects to in a stack, the loop does not have it
+            continue
+        if agree and np.isfinite(expected).any():
+            if sum(map(np.size, parts)) > _PROBE_TRIALS * results.size:  # an outer product
+                return dataclasses.replace(op, height=min(2 * math.isqrt(op.height), 32))
+            return op
+    return loop
+
+
+def _layouts_to_try(call: Call, arguments: Arguments, count: int) -> Iterator[tuple[str, ...]]:
+    rule = call.rule
+    names = [name for name, part in arguments.template[1].items() if isinstance(part, trees.Hole)]
+    if len(names) != count or not set(names) <= set(rule.stack):
+        return
+    if rule.stack_if is not None and not rule.stack_if(call):
+        return
+    whites = [name in rule.whites for name in names]
+    if not all(whites) and (rule.by_column or any(whites)):
+        yield tuple(ROWS if white else COLUMNS for white in whites)
+    if not rule.by_column:
+        yield tuple(SPECTRA if name in call.spectra else ROWS for name in names)
+
+
+def _members(node: Node, layout: str) -> int:
+    """The spectra or triplets in one draw."""
+    return max(1, math.prod(node.nominal.shape[:-1]) - (layout == SPECTRA))

@@ -1,62 +1,208 @@
-"""The luxpy functions that take uncertain values, one rule each."""
+"""The luxpy functions that take uncertain values, one rule each. `uncovered.py` has the rest."""
 
-from . import tuned_cct, tuned_integrals
-from .pitfalls import extrapolated_observer
-from .rule import Call, Rule, register
+from typing import Any
+
+from . import angles, in_place, tuned_cct, tuned_integrals, tuned_spectra
+from .rule import Call, Rule, original_at, register
+from .watch import CCT, INTERPOLATION, REFERENCE, RENDERING
 
 _MISMATCH = "toolboxes.spectral_mismatch_and_uncertainty."
-_LUMINOUS = {"pu", "pusa"}
+_PHOTOBIOLOGY = "toolboxes.photbiochem."
+_SHERBROOKE = "toolboxes.sherbrooke_spectral_indices."
+_QUIET = {"verbosity": 0}
+_WHITES = ("xyzw", "xyzw1", "xyzw2", "xyzw0", "xyzwr", "xyzwt")
 
 
-def _normalised_by_lumens(call: Call) -> bool:
-    kinds = call["norm_type"]
-    return not _LUMINOUS.isdisjoint(kinds if isinstance(kinds, list) else [kinds])
+def _parameters(path: str) -> tuple[str, ...]:
+    code = original_at(path).__code__
+    return code.co_varnames[: code.co_argcount]
 
 
+def _each(prefix: str, names: str, **options: Any) -> None:
+    register(*(Rule(prefix + name, **options) for name in names.split()))
+
+
+def _of_spectra(prefix: str, names: str, *more: str, stacked: bool = True, **options: Any) -> None:
+    """Functions whose first argument is spectra, as are the arguments in `more`."""
+    for name in names.split():
+        first = _parameters(prefix + name)[:1]
+        _each(prefix, name, spectra=first + more, stack=first if stacked else (), **options)
+
+
+def _of_triplets(prefix: str, names: str, *, count: int = 1, **options: Any) -> None:
+    """Functions whose first `count` arguments are colours, which may have white points."""
+    for name in names.split():
+        parameters = _parameters(prefix + name)
+        whites = tuple(white for white in _WHITES if white in parameters[count:])
+        stack = parameters[:count] + whites
+        _each(prefix, name, stack=stack, whites=whites, stack_size=8192, **options)
+
+
+def _both_ways(spaces: str) -> str:
+    return " ".join(f"xyz_to_{space} {space}_to_xyz" for space in spaces.split())
+
+
+def _cct_keeps_rows_apart(call: Call) -> bool:
+    """These methods refine one table for all the rows."""
+    methods = f"{call.rule.path} {call.get('mode')} {call.get('first_guess_mode')}"
+    cascades = call.get("tol_method") in ("cl", "cascading-lut")
+    return not (cascades or "zhang" in methods or "fibonacci" in methods)
+
+
+def _with_luxpys_cct(call: Call) -> bool:
+    kind = call.get("cri_type")
+    return call.get("cct_mode") is None and not isinstance(kind, dict)
+
+
+def _takes_spectra(call: Call) -> bool:
+    return call["inputtype"] != "xyz"
+
+
+# Spectra
 register(
     Rule(
         "spd_to_xyz",
-        spectra=("spds", "rfl"),
+        spectra=("spds", "rfl", "cieobs"),
         stack=("spds", "rfl"),
         kernel=tuned_integrals.spd_to_xyz,
-        pitfalls=(extrapolated_observer("spds", lambda call: call["interpolate_to"] == "spd"),),
     ),
-    Rule(
-        "spd_to_power",
-        spectra=("data",),
-        stack=("data",),
-        kernel=tuned_integrals.spd_to_power,
-        pitfalls=(extrapolated_observer("data", lambda call: call["ptype"] in _LUMINOUS),),
-    ),
-    Rule(
-        "spd_to_ler",
-        spectra=("data",),
-        stack=("data",),
-        kernel=tuned_integrals.spd_to_ler,
-        pitfalls=(extrapolated_observer("data"),),
-    ),
-    Rule(
-        "spd_normalize",
-        spectra=("data",),
-        stack=("data",),
-        pitfalls=(extrapolated_observer("data", _normalised_by_lumens),),
-    ),
-    Rule("cie_interp", spectra=("data",), stack=("data",)),
-    Rule("blackbody"),
-    Rule("xyz_to_Yxy", stack=("xyz",), stack_size=8192, thread_safe=True),
-    Rule("xyz_to_Yuv", stack=("xyz",), stack_size=8192, thread_safe=True),
-    Rule("xyz_to_lab", stack=("xyz", "xyzw"), stack_size=8192, thread_safe=True),
-    Rule("xyz_to_luv", stack=("xyz", "xyzw"), stack_size=8192, thread_safe=True),
-    Rule(
-        "xyz_to_cct",
-        kernel=tuned_cct.xyz_to_cct,
-        kernel_tolerance=1e-5,
-        mark_failed=tuned_cct.mark_out_of_range,
-    ),
-    Rule(_MISMATCH + "f1prime", spectra=("s_detector", "S_C"), stack=("s_detector",)),
-    Rule(
-        _MISMATCH + "get_spectral_mismatch_correction_factors",
-        spectra=("S_Z", "s_detector", "S_C"),
-        stack=("S_Z", "s_detector"),
-    ),
+    Rule("spd_to_xyz_barebones"),
+    Rule("wls_shift"),
 )
+_of_spectra("", "spd_to_xyz_legacy", "rfl", "cieobs")
+_of_spectra("", "spd_to_power", "cieobs", kernel=tuned_integrals.spd_to_power)
+_of_spectra("", "spd_to_ler", "cieobs", kernel=tuned_integrals.spd_to_ler)
+_of_spectra(
+    "",
+    "spd_normalize",
+    spectra_if=lambda call: bool(call["wl"]),
+    prepare=in_place.refuse_plain_target,
+    finish=in_place.write_back,
+)
+_of_spectra(
+    "", "cie_interp", topic=INTERPOLATION, silencers=_QUIET, kernel=tuned_spectra.cie_interp
+)
+_of_spectra("", "spectral_interp", topic=INTERPOLATION, silencers=_QUIET)
+_of_spectra("", "spd", kernel=tuned_spectra.spd)
+_of_spectra("", "spd_to_indoor")
+_of_spectra("", "detect_peakwl", stacked=False, silencers=_QUIET)
+_of_spectra("", "xyzbar vlbar", stacked=False)
+
+# Temperatures and other numbers
+_each("", "blackbody", kernel=tuned_spectra.blackbody)
+_each("", "daylightphase", topic=REFERENCE, silencers={"verbosity": None})
+_each(
+    "",
+    "cri_ref",
+    topic=REFERENCE,
+    spectra=("ccts",),
+    spectra_if=lambda call: call["ref_type"] == "spd",
+)
+_each("", "cct_to_mired", stack=("data",), stack_size=8192, thread_safe=True)
+_each("", "cct_to_xyz", stack=("ccts",))
+_each("", "daylightlocus cct_to_neutral_loci_smet2018")
+_each("", "vlbar_cie_mesopic get_cie_mesopic_adaptation get_pupil_diameter_watson2012")
+_each("", "L_to_td td_to_L L_to_Er Er_to_L")
+
+# CCT
+_CCT: dict[str, Any] = {"topic": CCT, "stack_if": _cct_keeps_rows_apart}
+_of_triplets("", "xyz_to_cct", kernel=tuned_cct.xyz_to_cct, kernel_tolerance=1e-5, **_CCT)
+_of_triplets(
+    "xyz_to_cct_",
+    "mcamy1992 hernandez1999 robertson1968 robertson2023 ohno2014 li2016 li2022",
+    **_CCT,
+)
+_each("xyz_to_cct_", "zhang2019 ohno2011 bruteforce", topic=CCT)
+
+# Colour spaces
+_of_triplets("", _both_ways("Yxy Yuv Yuv60 lab luv") + " xyz_to_xyz", thread_safe=True)
+_of_triplets("", _both_ways("wuv lms Vrb_mb srgb jabz qabW_cam15u qabM_cam18sl qabS_cam18sl"))
+_of_triplets("", _both_ways("jabM_ciecam02 jabC_ciecam02 jab_cam02ucs jab_cam02lcd jab_cam02scd"))
+_of_triplets("", _both_ways("jabM_ciecam16 jabC_ciecam16 jab_cam16ucs jab_cam16lcd jab_cam16scd"))
+_of_triplets("", _both_ways("jabM_zcam jabC_zcam"))
+_each("", _both_ways("lab_cam_sww16") + " xyz_to_neutrality_smet2018")
+_each("", "xyz_to_ipt", stack=("xyz",), stack_size=8192)  # it has one white for all the rows
+_each("", "ipt_to_xyz", stack=("ipt",), stack_size=8192)
+_BY_COLUMN: dict[str, Any] = {"by_column": True, "stack_if": lambda call: not call["flip_axes"]}
+_each("", "xyz_to_Ydlep", stack=("xyz",), finish=angles.dominant_wavelength, **_BY_COLUMN)
+_each("", "Ydlep_to_xyz", stack=("Ydlep",), **_BY_COLUMN)
+
+# Appearance models
+_HUES: dict[str, Any] = {
+    "prepare": angles.quadrature_in_range("data"),
+    "finish": angles.hue_columns,
+}
+_of_triplets("cam.", "ciecam02 ciecam16 zcam camXucs", **_HUES)
+_of_triplets("cam.", "cam02ucs cam16ucs")
+_of_spectra("cam.", "cam15u", spectra_if=_takes_spectra, **_HUES)
+_of_spectra("cam.", "cam18sl", "datab", spectra_if=_takes_spectra, **_HUES)
+_of_spectra("cam.", "cam_sww16", "dataw", stacked=False, spectra_if=_takes_spectra)
+_each("cam.", "hue_angle", stack=("a", "b"), stack_size=8192, finish=angles.hue_angle)
+_each(
+    "cam.", "hue_quadrature", prepare=angles.quadrature_in_range("h"), finish=angles.hue_quadrature
+)
+_each("cam.", "naka_rushton deltaH cmf_translator_sww2021.translate_cmfI_to_cmfS")
+
+# Chromatic adaptation
+_of_triplets("cat.", "apply apply_vonkries apply_vonkries1 apply_vonkries2 apply_ciecat94")
+_each("cat.", "smet2017_D get_degree_of_adaptation get_transfer_function")
+
+# Colour differences
+_of_triplets(
+    "deltaE.", "DE2000 DE_camucs DE_cspace", count=2, stack_if=lambda call: call["avg"] is None
+)
+_each("deltaE.", "deltaH get_gij_fmc discrimination_hotelling_t2")
+_each(
+    "deltaE.get_",
+    "discrimination_ellipse macadam_ellipse brown1957_ellipse fmc_discrimination_ellipse",
+    finish=angles.ellipse,
+)
+
+# Colour rendering
+_RENDERING: dict[str, Any] = {"stack_if": _with_luxpys_cct, "finish": angles.hues_in_dicts}
+_of_spectra("cri.", "spd_to_jab_t_r", "sampleset", topic=RENDERING, **_RENDERING)
+_of_spectra("cri.spd_to_", "cri rg DEi", "sampleset", **_RENDERING)
+_of_spectra("cri.spd_to_", "ciera cierf iesrf iesrg", **_RENDERING)
+_of_spectra("cri.spd_to_", "iesrf_tm30_15 iesrg_tm30_15 iesrf_tm30_18 iesrg_tm30_18", **_RENDERING)
+_of_spectra("cri.spd_to_", "cri2012 cri2012_hl17 cri2012_real210", **_RENDERING)
+_of_spectra("cri.spd_to_", "cri2012_hl1000", stack_size=16, **_RENDERING)
+_of_spectra("cri.spd_to_", "cqs mcri fci thornton_cpi tm30_fast", **_RENDERING)
+# The vector-field model keeps the last row's Rti for all.
+_of_spectra(
+    "cri.", "spd_to_ies_tm30_metrics _tm30_process_spd", stacked=False, finish=angles.hues_in_dicts
+)
+_of_spectra("cri.VFPX.", "VF_colorshift_model", stacked=False, silencers=_QUIET)
+_each("cri.VFPX.", "get_poly_model calculate_shiftvectors")
+_each("cri.", "linear_scale log_scale psy_scale", stack=("data",), stack_size=8192)
+_each("cri.", "cri_ref_fast tm30_metrics_to_annexE_recommendations")
+_of_triplets("cri.", "xyz_to_jab_cam02ucs_fast")
+
+# Toolboxes
+_of_spectra(_PHOTOBIOLOGY + "spd_to_", "aopicE aopicEDI aopicDER aopicELR aopicX", "actionspectra")
+_of_spectra(_PHOTOBIOLOGY + "spd_to_", "COI_ASNZS1680 blh_eff")
+_of_spectra(_PHOTOBIOLOGY + "spd_to_", "CS_CLa_lrc", stack_if=lambda call: not call["sum_sources"])
+_each(_PHOTOBIOLOGY, "CLa_to_CS", stack=("CLa",), stack_size=8192)
+_of_spectra(_SHERBROOKE + "spd_to_", "msi ipi sli")
+_of_spectra(_MISMATCH, "f1prime", "S_C", "cieobs")
+_each(
+    _MISMATCH,
+    "get_spectral_mismatch_correction_factors",
+    spectra=("S_Z", "s_detector", "S_C", "cieobs"),
+    stack=("S_Z", "s_detector"),
+)
+
+# Figures
+_each(
+    "",
+    """plotSL plotDL plotBB labelWL plot_color_data plotceruleanline plotUH plotcircle plotellipse
+    plot_chromaticity_diagram_colors plot_spectrum_colors plot_rfl_color_patches
+    plot_rgb_color_patches plot_cmfs""",
+    plots=True,
+)
+_each(
+    "cri.plot_",
+    """hue_bins ColorVectorGraphic cri_graphics tm30_cvg tm30_Rfi tm30_Rxhj tm30_Rcshj tm30_Rhshj
+    tm30_Rfhj tm30_spd tm30_report""",
+    plots=True,
+)
+_each("cri.VFPX.", "plot_shift_data plot_VF_PX_models plotcircle", plots=True)

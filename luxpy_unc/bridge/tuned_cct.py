@@ -1,6 +1,5 @@
-"""The tuned form of `xyz_to_cct`, and luxpy's code for a temperature out of range."""
+"""The tuned form of `xyz_to_cct`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,21 +46,10 @@ def xyz_to_cct(call: Call) -> Any:
     if not np.allclose(op.apply(rows.nominal_stack)[0, inside], nominal[inside], 1e-7, 1e-5):
         return None
     both = wrap(Node(nominal, op, [rows]))
+    if xyz.ndim == 1:  # luxpy answers once for each of the three numbers
+        both = both[[0] * 3]
     if out in _PAIR:
         return both[:, :1], both[:, 1:]
     if out in _COLUMNS:
         return both
     return both[:, [_ALONE[out]]] if out in _ALONE else None
-
-
-def mark_out_of_range(result: Any, arguments: Mapping[str, Any]) -> Any:
-    """luxpy gives a negative CCT outside its table; the Duv beside it means nothing either."""
-    out = arguments.get("out", "cct")
-    if out in _PAIR:
-        cct = result[0]
-        return tuple(np.where(cct > 0, part, np.nan) for part in result)
-    if _ALONE.get(out) == 1:
-        cct = RULES["xyz_to_cct"].original(**{**arguments, "out": "cct"})
-    else:
-        cct = result[..., :1]
-    return np.where(cct > 0, result, np.nan)

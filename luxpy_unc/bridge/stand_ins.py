@@ -1,0 +1,93 @@
+"""Writes the function that stands in for one of luxpy's.
+
+Every plain call passes through it, luxpy's own included, so it is compiled with the signature of
+its original, as `dataclasses` compiles an `__init__`. One with ``*args, **kwargs`` would pack and
+unpack up to 25 arguments, and cost several times as much.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..values.array import BRIDGED_CODE, GraphArray
+from .dispatch import dispatch
+from .rule import Rule
+
+_PLAIN = frozenset({np.ndarray, np.float64, str, int, float, bool, type(None)})
+# Nested settings, which are slow to search and hold nothing that is measured
+_SETTINGS = {"interp_settings", "luts_dict"}
+
+_TEMPLATE = """
+def stand_in({parameters}):
+    if {uncertain}:
+        return _dispatch(_rule, _given(_rule, _locals()))
+    if {watched}:
+        return _rule.run(_given(_rule, _locals()))
+    if {extra}:
+        return _original({arguments}, **{extra})
+    return _original({arguments})
+"""
+
+
+def _holds(value: Any) -> bool:
+    """`holds_uncertain`, quick for long lists of numbers."""
+    if isinstance(value, dict):
+        value = value.values()
+    elif not isinstance(value, list | tuple):
+        return isinstance(value, GraphArray)
+    return not _PLAIN.issuperset(map(type, value)) and any(map(_holds, value))
+
+
+def _given(rule: Rule, values: dict[str, Any]) -> dict[str, Any]:
+    given = {}
+    for name, parameter in rule.signature.parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            given.update(values[name])
+        elif values[name] is not parameter.default:
+            given[name] = values[name]
+    return given
+
+
+def _source(rule: Rule) -> str:
+    names, tests, extra = [], [], None
+    for name, parameter in rule.signature.parameters.items():
+        if parameter.kind is inspect.Parameter.VAR_KEYWORD:
+            extra = name
+            tests.append(f"{name} and _holds({name})")
+            continue
+        if parameter.kind is not inspect.Parameter.POSITIONAL_OR_KEYWORD:
+            raise TypeError(f"luxpy.{rule.path} cannot take its {name} by name")
+        names.append(name)
+        if name not in rule.defaults:
+            tests.append(f"_type({name}) is not _array and _holds({name})")
+        elif name not in _SETTINGS and not isinstance(parameter.default, bool):
+            default = "None" if parameter.default is None else f"_default_{name}"
+            tests.append(f"{name} is not {default} and _type({name}) not in _PLAIN")
+            tests[-1] += f" and _holds({name})"
+    return _TEMPLATE.format(
+        parameters=", ".join(names + ([f"**{extra}"] if extra else [])),
+        arguments=", ".join(names),
+        uncertain=" or ".join(tests),
+        watched="_watcher()" if rule.topic else "False",
+        extra=extra or "()",
+    )
+
+
+@functools.cache
+def stand_in(rule: Rule) -> Callable[..., Any]:
+    """Return the function that sends uncertain arguments to `dispatch` and the rest to luxpy."""
+    original = rule.original
+    BRIDGED_CODE.add(original.__code__)
+    names: dict[str, Any] = {f"_default_{name}": value for name, value in rule.defaults.items()}
+    names |= {"__name__": __name__, "_rule": rule, "_original": original, "_dispatch": dispatch}
+    names |= {"_given": _given, "_holds": _holds, "_PLAIN": _PLAIN, "_array": np.ndarray}
+    names |= {"_type": type, "_locals": locals, "_watcher": rule.topic and rule.topic.watcher.get}
+    exec(compile(_source(rule), f"<luxpy_unc: {rule.path}>", "exec"), names)
+    function = names["stand_in"]
+    function.__defaults__ = original.__defaults__
+    functools.update_wrapper(function, original)
+    function.luxpy_original = original
+    return function
