@@ -27,12 +27,13 @@ class Rule:
     spectra_if : whether they are spectra under the options of a call.
     stack : arguments in which many draws may be passed at once.
     whites : those of `stack` that have a row for each column of the others.
-    by_column : the draws must be columns, because luxpy mixes the rows.
+    by_column : in three dimensions the draws must be columns, because luxpy mixes the rows.
     stack_if : whether the options of a call leave the draws in a stack apart.
     stack_size : spectra or triplets in one such call.
     thread_safe : whether calls may overlap. Only worth saying for quick, stacked functions.
     silencers : options for the draws, which must not print or plot as the nominal may.
     topic : luxpy's own calls of the function can be watched under this.
+    substitute : is called in place of a luxpy function that cannot be trusted.
     kernel : builds the result from tuned operations, or returns None to hand the call to luxpy.
     kernel_tolerance : absolute. A kernel further than this from luxpy's nominal is not used.
     prepare : gets a call before luxpy has run, and returns arguments to use in place of its own.
@@ -51,6 +52,7 @@ class Rule:
     thread_safe: bool = False
     silencers: Mapping[str, Any] = field(default_factory=dict)
     topic: Topic | None = None
+    substitute: Callable[..., Any] | None = None
     kernel: Callable[["Call"], Any] | None = None
     kernel_tolerance: float = 0.0
     prepare: Callable[["Call"], dict[str, Any]] | None = None
@@ -78,7 +80,7 @@ class Rule:
     def run(self, given: dict[str, Any]) -> Any:
         """Call the function with plain arguments, through its watcher if it has one."""
         if self.topic is None or (watcher := self.topic.watcher.get()) is None:
-            return self.original(**given)
+            return (self.substitute or self.original)(**given)
         with self.topic.watched_by(None):  # one of the family may call another
             return watcher(self, given)
 

@@ -143,9 +143,10 @@ def _layouts_to_try(call: Call, arguments: Arguments, count: int) -> Iterator[tu
     if rule.stack_if is not None and not rule.stack_if(call):
         return
     whites = [name in rule.whites for name in names]
-    if not all(whites) and (rule.by_column or any(whites)):
+    by_column = rule.by_column and call[rule.first].ndim > 2
+    if not all(whites) and (by_column or any(whites)):
         yield tuple(ROWS if white else COLUMNS for white in whites)
-    if not rule.by_column:
+    if not by_column:
         yield tuple(SPECTRA if name in call.spectra else ROWS for name in names)
 
 

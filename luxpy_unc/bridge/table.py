@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import angles, in_place, tuned_cct, tuned_integrals, tuned_spectra
+from . import angles, in_place, substitutes, tuned_cct, tuned_integrals, tuned_rendering, tuned_spectra
 from .rule import Call, Rule, original_at, register
 from .watch import CCT, INTERPOLATION, REFERENCE, RENDERING
 
@@ -107,15 +107,12 @@ _each("", "L_to_td td_to_L L_to_Er Er_to_L")
 # CCT
 _CCT: dict[str, Any] = {"topic": CCT, "stack_if": _cct_keeps_rows_apart}
 _of_triplets("", "xyz_to_cct", kernel=tuned_cct.xyz_to_cct, kernel_tolerance=1e-5, **_CCT)
-_of_triplets(
-    "xyz_to_cct_",
-    "mcamy1992 hernandez1999 robertson1968 robertson2023 ohno2014 li2016 li2022",
-    **_CCT,
-)
-_each("xyz_to_cct_", "zhang2019 ohno2011 bruteforce", topic=CCT)
+_of_triplets("xyz_to_cct_", "robertson1968 robertson2023 ohno2014 li2016 li2022", **_CCT)
+_each("xyz_to_cct_", "zhang2019 ohno2011 bruteforce mcamy1992 hernandez1999", topic=CCT)
 
 # Colour spaces
-_of_triplets("", _both_ways("Yxy Yuv Yuv60 lab luv") + " xyz_to_xyz", thread_safe=True)
+_of_triplets("", _both_ways("Yxy Yuv Yuv60 lab") + " xyz_to_luv xyz_to_xyz", thread_safe=True)
+_of_triplets("", "luv_to_xyz", substitute=substitutes.luv_to_xyz)
 _of_triplets("", _both_ways("wuv lms Vrb_mb srgb jabz qabW_cam15u qabM_cam18sl qabS_cam18sl"))
 _of_triplets("", _both_ways("jabM_ciecam02 jabC_ciecam02 jab_cam02ucs jab_cam02lcd jab_cam02scd"))
 _of_triplets("", _both_ways("jabM_ciecam16 jabC_ciecam16 jab_cam16ucs jab_cam16lcd jab_cam16scd"))
@@ -141,7 +138,8 @@ _each("cam.", "hue_angle", stack=("a", "b"), stack_size=8192, finish=angles.hue_
 _each(
     "cam.", "hue_quadrature", prepare=angles.quadrature_in_range("h"), finish=angles.hue_quadrature
 )
-_each("cam.", "naka_rushton deltaH cmf_translator_sww2021.translate_cmfI_to_cmfS")
+_each("cam.", "naka_rushton deltaH")
+_each("cam.cmf_translator_sww2021.", "translate_cmfI_to_cmfS get_conversion_matrix")
 
 # Chromatic adaptation
 _of_triplets("cat.", "apply apply_vonkries apply_vonkries1 apply_vonkries2 apply_ciecat94")
@@ -161,9 +159,16 @@ _each(
 # Colour rendering
 _RENDERING: dict[str, Any] = {"stack_if": _with_luxpys_cct, "finish": angles.hues_in_dicts}
 _of_spectra("cri.", "spd_to_jab_t_r", "sampleset", topic=RENDERING, **_RENDERING)
-_of_spectra("cri.spd_to_", "cri rg DEi", "sampleset", **_RENDERING)
-_of_spectra("cri.spd_to_", "ciera cierf iesrf iesrg", **_RENDERING)
-_of_spectra("cri.spd_to_", "iesrf_tm30_15 iesrg_tm30_15 iesrf_tm30_18 iesrg_tm30_18", **_RENDERING)
+_TUNED: dict[str, Any] = {"kernel_tolerance": 1e-6, **_RENDERING}
+_of_spectra("cri.spd_to_", "cri rg DEi", "sampleset", kernel=tuned_rendering.spd_to_cri, **_TUNED)
+_of_spectra("cri.spd_to_", "ciera", kernel=tuned_rendering.spd_to_ciera, **_TUNED)
+_of_spectra("cri.spd_to_", "cierf", kernel=tuned_rendering.spd_to_cierf, **_TUNED)
+_of_spectra(
+    "cri.spd_to_",
+    "iesrf iesrg iesrf_tm30_15 iesrg_tm30_15 iesrf_tm30_18 iesrg_tm30_18",
+    kernel=tuned_rendering.spd_to_cri,
+    **_TUNED,
+)
 _of_spectra("cri.spd_to_", "cri2012 cri2012_hl17 cri2012_real210", **_RENDERING)
 _of_spectra("cri.spd_to_", "cri2012_hl1000", stack_size=16, **_RENDERING)
 _of_spectra("cri.spd_to_", "cqs mcri fci thornton_cpi tm30_fast", **_RENDERING)
@@ -172,14 +177,16 @@ _of_spectra(
     "cri.", "spd_to_ies_tm30_metrics _tm30_process_spd", stacked=False, finish=angles.hues_in_dicts
 )
 _of_spectra("cri.VFPX.", "VF_colorshift_model", stacked=False, silencers=_QUIET)
-_each("cri.VFPX.", "get_poly_model calculate_shiftvectors")
+_each("cri.VFPX.", "get_poly_model apply_poly_model_at_x calculate_shiftvectors")
+_each("cri.VFPX.", "generate_vector_field", silencers={"color": False})
 _each("cri.", "linear_scale log_scale psy_scale", stack=("data",), stack_size=8192)
 _each("cri.", "cri_ref_fast tm30_metrics_to_annexE_recommendations")
 _of_triplets("cri.", "xyz_to_jab_cam02ucs_fast")
 
 # Toolboxes
 _of_spectra(_PHOTOBIOLOGY + "spd_to_", "aopicE aopicEDI aopicDER aopicELR aopicX", "actionspectra")
-_of_spectra(_PHOTOBIOLOGY + "spd_to_", "COI_ASNZS1680 blh_eff")
+_of_spectra(_PHOTOBIOLOGY + "spd_to_", "COI_ASNZS1680")
+_of_spectra(_PHOTOBIOLOGY + "spd_to_", "blh_eff", stacked=False)
 _of_spectra(_PHOTOBIOLOGY + "spd_to_", "CS_CLa_lrc", stack_if=lambda call: not call["sum_sources"])
 _each(_PHOTOBIOLOGY, "CLa_to_CS", stack=("CLa",), stack_size=8192)
 _of_spectra(_SHERBROOKE + "spd_to_", "msi ipi sli")

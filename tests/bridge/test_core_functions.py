@@ -1,17 +1,21 @@
 """Draw i of a bridged function is plain luxpy on draw i."""
 
+import copy
+
 import luxpy as lx
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from luxpy.toolboxes import spectral_mismatch_and_uncertainty as mismatch
 
 import luxpy_unc as lu
+from luxpy_unc.bridge.rule import RULES
+from tests.bridge.cases import DETECTORS, LAMPS, SAMPLES
 from tests.support import LED, assert_draw_by_draw, noisy
 
-LAMPS = np.vstack((LED, lx._CIE_ILLUMINANTS["LED_B5"][1]))
 UNEVEN = LED[:, np.r_[0:100:5, 100:300, 300:401:10]]
-SAMPLES = lx._CRI_RFL["cie-13.3-1995"]["14"]["5nm"][:4]
-DETECTORS = np.vstack((LED[0], *(np.exp(-(((LED[0] - c) / 60) ** 2)) for c in (550, 560, 565))))
 WHITE = np.array([[95.0, 100, 108]])
 # More than one stack of luxpy's calls
 TRIALS = 70
@@ -94,7 +98,8 @@ def test_draws_beyond_luxpys_table_have_failed(options):
         assert 0 < (expected[:, 0] < 0).sum() < 100
         expected[expected[:, 0] < 0] = np.nan
         for column, out in enumerate(("cct", "duv")):
-            found = lx.xyz_to_cct(xyz, out=out, **options).draws[:, 0, 0]
+            with pytest.warns(lu.PitfallWarning, match="of the first 32 draws"):
+                found = lx.xyz_to_cct(xyz, out=out, **options).draws[:, 0, 0]
             np.testing.assert_allclose(found, expected[:, column], rtol=1e-8, atol=1e-7)
 
 
@@ -116,5 +121,108 @@ def test_the_usual_calls_use_the_kernels(monkeypatch):
     xyz = lx.spd_to_xyz(noisy(), rfl=None, relative=False)
     values = [lx.xyz_to_cct(xyz), lx.spd_to_power(noisy(), "pu"), lx.spd_to_ler(noisy())]
     values += [lx.spd_to_xyz(noisy(), rfl=SAMPLES), *lx.xyz_to_cct(xyz, out="cct,duv")]
+    values += [lx.blackbody(lu.normal(3000, 9)), lx.spd(noisy(), wl=[400, 700, 2.5])]
+    values += [lx.xyz_to_cct(xyz[0]), lx.cri.spd_to_iesrf(noisy()), lx.cri.spd_to_iesrg(noisy())]
     monkeypatch.delattr("luxpy_unc.bridge.stacking.call_luxpy")
     assert all(np.isfinite(draws).all() for draws in lu.evaluate(*values))
+
+
+@pytest.mark.filterwarnings("ignore::luxpy_unc.PitfallWarning")
+@pytest.mark.parametrize("kind", ["linear", "cubic", "sprague5", "lagrange5"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"negative_values_allowed": True},
+        {"extrap_kind": "nearest"},
+        {"extrap_values": 0.5},
+        {"extrap_values": (np.nan, np.nan)},
+    ],
+)
+def test_interpolation_of_noise_about_zero(kind, options):
+    noise = lu.spectrum(LAMPS[:, ::10], lu.Uncorrelated(0.5, relative=False))
+    grid = np.arange(370, 800, 4.0)
+    assert_draw_by_draw(lx.cie_interp, noise, grid, kind=kind, atol=1e-10, **options)
+
+
+@pytest.mark.parametrize("samples", [2, 4, 6, 7])
+@pytest.mark.parametrize("name", ["xyz_to_lab", "xyz_to_jab_cam02ucs", "xyz_to_wuv"])
+def test_as_many_colours_as_draws(name, samples):
+    """luxpy pairs colours with whites when there are equally many."""
+    xyz = np.random.default_rng(1).uniform(20, 40, (samples, 3))
+    for colours in (xyz, xyz[:, None], lu.normal(xyz, 0.1), lu.normal(xyz[:, None], 0.1)):
+        assert_draw_by_draw(getattr(lx, name), colours, xyzw=lu.normal(WHITE, 1), trials=6)
+
+
+def test_a_stack_that_is_wrong_only_at_some_heights_is_not_used(monkeypatch):
+    def treacherous(xyz):
+        return xyz[::-1] if len(xyz) == 9 else xyz
+
+    monkeypatch.setitem(vars(RULES["xyz_to_xyz"]), "original", treacherous)
+    xyz = lu.normal(WHITE, 1)
+    same = lx.xyz_to_xyz(xyz)
+    with lu.configured(trials=9):
+        np.testing.assert_array_equal(same.draws, xyz.draws)
+
+
+@pytest.mark.parametrize("tf", ["Yuv", "lab", "jab_cam16ucs", "Ydlep", "Yxy>lab", "srgb"])
+def test_colortf(tf):
+    data = lu.normal([[20, 0.4, 0.35]] if ">" in tf else [[30.0, 20, 5]], 0.001)
+    assert_draw_by_draw(lx.colortf, data, tf=tf)
+    assert_draw_by_draw(lx.colortf, data, tf=tf, fwtf={"xyzw": lu.normal(WHITE, 0.1)})
+
+
+def test_normalising_in_place():
+    led = noisy()
+    expected, view = lx.spd_normalize(led, "max"), led[1]
+    assert led.nominal[1].max() > 2
+    assert lx.spd_normalize(led, "max", copy=False) is led
+    with lu.configured(trials=5):
+        np.testing.assert_array_equal(view.draws, expected.draws[:, 1])
+    with pytest.raises(lu.UncertaintyLostError, match="copy=True"):
+        lx.spd_normalize(LED.copy(), "max", lu.normal(1, 0.1), copy=False)
+
+
+def test_arguments_and_their_draws_are_not_written_to():
+    led, settings = noisy(), copy.deepcopy(lx._INTERP_SETTINGS)
+    with lu.configured(trials=8):
+        before = led.draws.copy()
+        results = [lx.photbiochem.spd_to_aopicEDI(led, sid_units="uW/cm2")]
+        results += [lx.spd_to_power(led, "pu", interp_settings=settings)]
+        same_grid = lx.cie_interp(led, led[0])
+        same_grid[1] *= 2
+        lu.evaluate(*results, same_grid)
+        np.testing.assert_array_equal(led.draws, before)
+    assert settings == lx._INTERP_SETTINGS
+
+
+def test_the_settings_in_a_dict_stay_plain_and_can_be_used_again():
+    data = lx.cri.spd_to_iesrf(noisy(), out="data")
+    assert len(range(data["hue_bin_data"]["nhbins"])) == 16
+    assert lx.cri.spd_to_cri(LED, data["cri_type"]) == data["Rf"].nominal
+    assert isinstance(data["Sr"], lu.UncertainSpectrum)
+
+
+def test_only_the_nominal_prints(capsys, monkeypatch):
+    monkeypatch.setattr("matplotlib.pyplot.show", lambda: None)
+    with lu.configured(trials=5):
+        assert lx.detect_peakwl(noisy(), prominence=5)[0]["heights"].u > 0
+    plt.close("all")
+    assert capsys.readouterr().out.count("Peak properties") == 1
+
+
+def test_a_method_that_would_download_is_refused(monkeypatch):
+    monkeypatch.setitem(lx._CCT_LUT, "fibonacci", {})
+    monkeypatch.delattr("luxpy_unc.bridge.dispatch.Survey")  # luxpy must not be reached
+    with pytest.raises(ValueError, match="downloads"):
+        lx.xyz_to_cct(lu.normal(WHITE, 1), mode="fibonacci")
+
+
+@given(st.floats(1500, 20_000), st.floats(1e-3, 1e3))
+def test_the_cct_of_a_radiator_is_its_temperature_at_any_scale(kelvin, scale):
+    temperature = lu.normal(kelvin, kelvin / 1000)
+    spectrum = lx.blackbody(temperature)
+    spectrum[1:] *= lu.normal(scale, scale / 100)
+    with lu.configured(trials=20):
+        found = lx.xyz_to_cct(lx.spd_to_xyz(spectrum)).draws[:, 0, 0]
+        np.testing.assert_allclose(found, temperature.draws, rtol=1e-7)

@@ -1,9 +1,14 @@
+import inspect
+import pickle
+import sys
+
 import luxpy as lx
 import numpy as np
 import pytest
 
 import luxpy_unc as lu
 from luxpy_unc.bridge.rule import RULES
+from luxpy_unc.bridge.stand_ins import stand_in
 from tests.support import LED, assert_draw_by_draw, noisy
 
 
@@ -53,18 +58,50 @@ def test_keywords_and_lists_of_uncertain_values():
     assert_draw_by_draw(lambda xyz: lx.xyz_to_Yxy(xyz=xyz), xyz)
 
 
-@pytest.mark.parametrize(
-    "call", [lx.spd_to_xyz, lx.spd_to_ler, lambda spectrum: lx.spd_to_power(spectrum, "pu")]
-)
-def test_extrapolated_colour_matching_functions(call):
-    wide = lx.blackbody(3000, wl3=[250, 2400, 10])
-    with pytest.warns(lu.PitfallWarning, match=r"crop\(360, 830\)") as caught:
-        call(noisy(wide))
-    assert [warning.filename for warning in caught] == [__file__]
+def test_stand_ins_look_like_their_originals():
+    for rule in RULES.values():
+        ours = stand_in(rule)
+        assert ours.__doc__ == rule.original.__doc__
+        parameters = inspect.signature(ours, follow_wrapped=False).parameters
+        for mine, theirs in zip(parameters.values(), rule.signature.parameters.values(), strict=True):
+            assert (mine.name, mine.kind) == (theirs.name, theirs.kind)
+            assert mine.default is theirs.default
 
 
-def test_no_warning_where_extrapolation_does_not_bite():
-    wide = lx.blackbody(3000, wl3=[250, 2400, 10])
-    assert lx.spd_to_power(noisy(wide), "ru").u > 0
-    wide[1, (wide[0] < 360) | (wide[0] > 830)] = 0
-    assert lx.spd_to_xyz(noisy(wide)).u[0, 0] > 0
+def test_a_wrong_call_gets_pythons_own_error():
+    xyz = lu.normal(np.ones((1, 3)), 0.1)
+    with pytest.raises(TypeError, match="xyz_to_Yxy.. takes 1 positional argument"):
+        lx.xyz_to_Yxy(xyz, 1)
+    with pytest.raises(TypeError, match="unexpected keyword argument 'white'"):
+        lx.cct_to_mired(xyz, white=1)
+
+
+def test_functions_in_luxpys_tables_take_uncertain_values_and_can_be_pickled():
+    scale = lx.cri._CRI_DEFAULTS["iesrf"]["scale"]["fcn"]
+    assert scale is lx.cri.log_scale is pickle.loads(pickle.dumps(scale))
+    assert_draw_by_draw(scale, lu.normal([2.0], 0.1))
+
+
+def test_no_default_argument_holds_a_covered_function():
+    originals = {id(rule.original) for rule in RULES.values()}
+    modules = [module for name, module in sys.modules.items() if name.split(".")[0] == "luxpy"]
+    functions = {f for module in modules for f in vars(module).values() if inspect.isfunction(f)}
+    held = [f for f in functions if originals & set(map(id, f.__defaults__ or ()))]
+    assert held == []
+
+
+def test_uninstalling_restores_tables_and_classes(uninstalled):
+    assert lx.cri._CRI_DEFAULTS["iesrf"]["scale"]["fcn"] is RULES["cri.log_scale"].original
+    assert not hasattr(lx.SPD.mul, "__wrapped__")
+
+
+def test_draws_out_of_range_fail_even_after_uninstalling():
+    with pytest.warns(lu.PitfallWarning):
+        index = lx.cri.spd_to_cqs(noisy(lx.blackbody(90_000)))
+    lu.uninstall()
+    try:
+        with lu.configured(trials=5):
+            assert index.failed == 5
+        assert lx.spd_to_xyz is RULES["spd_to_xyz"].original
+    finally:
+        lu.install()
