@@ -13,7 +13,8 @@ from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from ..values.calls import is_numeric, split_arguments, uncertain_result
 from . import pitfalls
 from .pitfalls.survey import Survey
-from .rule import Call, Rule, nominal_of
+from .plots import plot_nominal
+from .rule import Call, Rule
 from .running import call_luxpy, with_settings, without_settings
 from .stacking import make_op
 from .watch import unwarned, warnings_wanted
@@ -22,7 +23,7 @@ from .watch import unwarned, warnings_wanted
 def dispatch(rule: Rule, given: dict[str, Any]) -> Any:
     """Return what luxpy returns for the nominal, with each numeric part uncertain."""
     if rule.plots:
-        return rule.original(**nominal_of(given))
+        return plot_nominal(rule, given)
     checked = _checked(Call(rule, given))
     arguments, nodes = split_arguments((), checked)
     survey = Survey(rule, checked, arguments, nodes)

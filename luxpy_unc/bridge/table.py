@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from . import angles, in_place, substitutes, tuned_cct, tuned_integrals, tuned_rendering, tuned_spectra
+from . import (
+    angles,
+    in_place,
+    substitutes,
+    tuned_cct,
+    tuned_integrals,
+    tuned_rendering,
+    tuned_spectra,
+)
 from .rule import Call, Rule, original_at, register
 from .watch import CCT, INTERPOLATION, REFERENCE, RENDERING
 
@@ -76,6 +84,7 @@ _of_spectra(
     "",
     "spd_normalize",
     spectra_if=lambda call: bool(call["wl"]),
+    kernel=tuned_spectra.spd_normalize,
     prepare=in_place.refuse_plain_target,
     finish=in_place.write_back,
 )

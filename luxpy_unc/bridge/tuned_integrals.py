@@ -71,7 +71,7 @@ def _reflected(sources: Any, reflectances: Any, weights: Array) -> Any:
 def spd_to_power(call: Call) -> Any:
     if not call.uses_only("ptype", "cieobs", "K", uncertain=("data",)):
         return None
-    return _power(call["data"], call["ptype"], call["cieobs"], call["K"])
+    return power(call["data"], call["ptype"], call["cieobs"], call["K"])
 
 
 def spd_to_ler(call: Call) -> Any:
@@ -79,11 +79,12 @@ def spd_to_ler(call: Call) -> Any:
         call["cieobs"], str
     ):
         return None
-    luminous = _power(call["data"], "pu", call["cieobs"], call["K"])
-    return None if luminous is None else luminous / _power(call["data"], "ru", None, None)
+    luminous = power(call["data"], "pu", call["cieobs"], call["K"])
+    return None if luminous is None else luminous / power(call["data"], "ru", None, None)
 
 
-def _power(data: Any, kind: str, cieobs: Any, efficacy: Any) -> Any:
+def power(data: Any, kind: str, cieobs: Any, efficacy: Any) -> Any:
+    """A column of radiant, photon or luminous totals, or None for a kind that has no kernel."""
     wavelengths, values = split(data)
     if kind == "ru":
         function = np.ones(len(wavelengths))

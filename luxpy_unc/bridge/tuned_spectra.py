@@ -10,6 +10,7 @@ from ..checks import Array
 from ..spectra.spectrum import join, split
 from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from .rule import Call
+from .tuned_integrals import power
 
 # Beyond this many weights, a dense product is no quicker than luxpy.
 _MAX_WEIGHTS = 2**21
@@ -63,6 +64,26 @@ def cie_interp(call: Call) -> Any:
     if not np.allclose(mapped(trial), expected, rtol=1e-9, atol=1e-10, equal_nan=True):
         return None
     return join(grid, mapped(values))
+
+
+def spd_normalize(call: Call) -> Any:
+    kind, target = call["norm_type"], call["norm_f"]
+    if not call.uses_only("norm_type", "cieobs", "K", "copy", uncertain=("data", "norm_f")):
+        return None
+    if not holds_uncertain(call["data"]) and not np.isfinite(call["data"]).all():
+        return None
+    wavelengths, values = split(call["data"])
+    if kind is None:
+        return join(wavelengths, values)
+    if not isinstance(kind, str) or isinstance(target, list) or target is None or np.ndim(target):
+        return None
+    if kind == "max":
+        size = values.max(axis=1, keepdims=True)
+    elif kind == "lambda" and not holds_uncertain(target):
+        size, target = values[:, [np.abs(wavelengths - target).argmin()]], 1.0
+    else:
+        size = power(join(wavelengths, values), kind, call["cieobs"], call["K"])
+    return None if size is None else join(wavelengths, values * (target / size))
 
 
 def spd(call: Call) -> Any:

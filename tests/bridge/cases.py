@@ -177,7 +177,9 @@ case(differences, lambda: pairs() | {"xyzwt": near(WHITE), "xyzwr": near(WHITES[
 case(differences, lambda: (near(COLOURS), OBJECTS[:, 1]), "deltaE.")
 case(differences, pairs, "deltaE.", avg=np.mean, out="DEi,DEa")
 YXY = np.array([[100.0, 0.4, 0.38], [100.0, 0.3, 0.32]])
-case("discrimination_ellipse fmc_discrimination_ellipse gij_fmc", lambda: (near(YXY),), "deltaE.get_")
+case(
+    "discrimination_ellipse fmc_discrimination_ellipse gij_fmc", lambda: (near(YXY),), "deltaE.get_"
+)
 case("macadam_ellipse brown1957_ellipse", lambda: (near(YXY[:, 1:]),), "deltaE.get_")
 case("deltaE.discrimination_hotelling_t2", lambda: (near(YXY[:1]), near(YXY[:1] * 1.002)))
 

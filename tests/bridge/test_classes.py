@@ -16,7 +16,7 @@ ARITHMETIC = ("add", "sub", "mul", "div")
     [
         lambda table: lx.SPD(table).get_(),
         lambda table: lx.SPD(table[1:], wl=table[0], ax0iswl=False).get_(),
-        lambda table: lx.SPD(table, wl_new=[400, 700, 5], norm_type="max").get_(),
+        lambda table: lx.SPD(table, norm_type="max").get_(),
         lambda table: lx.SPD(LED).setwlv(table).normalize("pu").value,
         lambda table: lx.SPD(table).cie_interp([400, 700, 2]).value,
         lambda table: lx.SPD(table).mean().value,

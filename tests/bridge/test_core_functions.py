@@ -38,7 +38,7 @@ def maybe(table, uncertain):
         *(("spd_to_power", {"ptype": kind}) for kind in ("ru", "pu", "pusa", "qu")),
         ("spd_to_power", {"ptype": "pu", "cieobs": "1951_20_scotopic"}),
         ("spd_to_ler", {}),
-        *(("spd_normalize", {"norm_type": kind}) for kind in ("max", "area", "pu", "ru", None)),
+        *(("spd_normalize", {"norm_type": kind}) for kind in ("max", "area", "pu", "qu", None)),
         ("spd_normalize", {"norm_type": "lambda", "norm_f": 560, "copy": True}),
         ("cie_interp", {"wl_new": [400, 700, 2.5], "datatype": "spd"}),
         ("cie_interp", {"wl_new": LED[0], "kind": "linear"}),
@@ -56,6 +56,7 @@ def test_options_that_differ_by_row():
 def test_an_uncertain_option():
     assert_draw_by_draw(lx.spd_to_xyz, noisy(), relative=False, K=lu.normal(683, 1))
     assert_draw_by_draw(lx.spd_normalize, LED, "max", lu.normal(1, 0.1))
+    assert_draw_by_draw(lx.spd_normalize, noisy(LAMPS), "pu", lu.normal(800, 8))
 
 
 @pytest.mark.parametrize("which", [(1, 0), (0, 1), (1, 1)])
@@ -123,8 +124,10 @@ def test_the_usual_calls_use_the_kernels(monkeypatch):
     values += [lx.spd_to_xyz(noisy(), rfl=SAMPLES), *lx.xyz_to_cct(xyz, out="cct,duv")]
     values += [lx.blackbody(lu.normal(3000, 9)), lx.spd(noisy(), wl=[400, 700, 2.5])]
     values += [lx.xyz_to_cct(xyz[0]), lx.cri.spd_to_iesrf(noisy()), lx.cri.spd_to_iesrg(noisy())]
+    values += [lx.spd_normalize(noisy(), kind, 560) for kind in ("max", "pu", "lambda")]
     monkeypatch.delattr("luxpy_unc.bridge.stacking.call_luxpy")
-    assert all(np.isfinite(draws).all() for draws in lu.evaluate(*values))
+    with lu.configured(trials=100):
+        assert all(np.isfinite(draws).all() for draws in lu.evaluate(*values))
 
 
 @pytest.mark.filterwarnings("ignore::luxpy_unc.PitfallWarning")
@@ -135,7 +138,7 @@ def test_the_usual_calls_use_the_kernels(monkeypatch):
         {},
         {"negative_values_allowed": True},
         {"extrap_kind": "nearest"},
-        {"extrap_values": 0.5},
+        {"extrap_values": (0.5, 0.5)},
         {"extrap_values": (np.nan, np.nan)},
     ],
 )

@@ -63,7 +63,9 @@ def test_stand_ins_look_like_their_originals():
         ours = stand_in(rule)
         assert ours.__doc__ == rule.original.__doc__
         parameters = inspect.signature(ours, follow_wrapped=False).parameters
-        for mine, theirs in zip(parameters.values(), rule.signature.parameters.values(), strict=True):
+        for mine, theirs in zip(
+            parameters.values(), rule.signature.parameters.values(), strict=True
+        ):
             assert (mine.name, mine.kind) == (theirs.name, theirs.kind)
             assert mine.default is theirs.default
 

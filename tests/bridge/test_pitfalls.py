@@ -103,7 +103,7 @@ class TestExtrapolatedSpectrum:
         [
             lambda spectrum: lx.cie_interp(spectrum, [360, 830, 1], datatype="spd"),
             lambda spectrum: lx.spd(spectrum, wl=[360, 830, 1]),
-            lambda spectrum: lx.SPD(spectrum, wl_new=[360, 830, 1]),
+            lambda spectrum: lx.SPD(spectrum).cie_interp([360, 830, 1]),
             lambda spectrum: photobiology.spd_to_aopicE(spectrum.crop(450, 600)),
         ],
     )
@@ -206,7 +206,9 @@ class TestSteps:
     @pytest.mark.parametrize("version", ["CLa1.0", "CLa2.0"])
     def test_circadian_stimulus(self, version):
         def stimulus(spectrum):
-            return photobiology.spd_to_CS_CLa_lrc(spectrum, version=version, E=300)[1]
+            return photobiology.spd_to_CS_CLa_lrc(
+                spectrum, version=version, E=300, interpolate_sources=version == "CLa2.0"
+            )[1]
 
         kelvins = np.arange(2500, 4500, 10)
         radiators = np.vstack([LED[0], *(lx.blackbody(t, LED[0])[1] for t in kelvins)])

@@ -9,7 +9,7 @@ import luxpy_unc as lu
 from luxpy_unc.bridge.rule import RULES, nominal_of
 from luxpy_unc.bridge.stand_ins import stand_in
 from tests.bridge.cases import COLOURS, near
-from tests.support import noisy
+from tests.support import LED, noisy
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def drawn(plot, *args):
     [
         (lambda xy: lx.plot_color_data(xy[:, 0], y=xy[:, 1]), lambda: near(COLOURS)),
         (lx.cri.plot_tm30_spd, noisy),
-        (lx.cri.plot_tm30_cvg, lambda: lx.cri._tm30_process_spd(noisy())),
+        (lx.cri.plot_tm30_Rfi, lambda: lx.cri._tm30_process_spd(noisy())),
         (lambda table: lx.SPD(table).plot(wavelength_bar=False), noisy),
         (lambda xyz: lx.XYZ(xyz).plot(), lambda: near(COLOURS)),
         (lambda xyz: lx.XYZ(xyz).to_lab().plot("2d"), lambda: near(COLOURS)),
@@ -42,6 +42,12 @@ def test_the_figure_is_that_of_the_nominal(plot, make):
     found = drawn(plot, value)
     assert found
     np.testing.assert_equal(found, drawn(plot, nominal_of(value)))
+
+
+def test_the_vector_graphic_of_tm30_needs_no_other_package():
+    axes, data = lx.cri.plot_tm30_cvg(noisy())
+    assert axes.images
+    assert data["Rf"] == lx.cri.spd_to_iesrf(LED)
 
 
 @pytest.mark.parametrize("path", [path for path, rule in RULES.items() if rule.plots])

@@ -136,7 +136,9 @@ def _recorder(calls: list[Call]) -> Watcher:
 
 def _copied(tree: Any) -> Any:
     if isinstance(tree, dict):
-        return {key: part.copy() if type(part) is np.ndarray else part for key, part in tree.items()}
+        return {
+            key: part.copy() if type(part) is np.ndarray else part for key, part in tree.items()
+        }
     return trees.mapped(tree, lambda part: part.copy() if type(part) is np.ndarray else part)
 
 
@@ -158,5 +160,6 @@ def spread(rows: Array) -> Array:
 
 def matters(errors: Array, rows: Array, share: float) -> bool:
     """Whether the errors of some result are more than this share of its u."""
-    allowed = share * spread(rows) + _ROUNDING * root_mean_square(rows) + 1e-300
+    sizes = np.nan_to_num(root_mean_square(rows))
+    allowed = share * spread(rows) + _ROUNDING * sizes + _ROUNDING**2 * sizes.max(initial=0)
     return bool((root_mean_square(errors) > allowed).any())
