@@ -17,6 +17,7 @@ from .dispatch import dispatch
 from .rule import Rule
 
 _PLAIN = frozenset({np.ndarray, np.float64, str, int, float, bool, type(None)})
+_SEQUENCES = (list, tuple)
 # Nested settings, which are slow to search and hold nothing that is measured
 _SETTINGS = {"interp_settings", "luts_dict"}
 
@@ -26,9 +27,7 @@ def stand_in({parameters}):
         return _dispatch(_rule, _given(_rule, _locals()))
     if {watched}:
         return _rule.run(_given(_rule, _locals()))
-    if {extra}:
-        return _original({arguments}, **{extra})
-    return _original({arguments})
+    return {call}
 """
 
 
@@ -36,7 +35,7 @@ def _holds(value: Any) -> bool:
     """`holds_uncertain`, quick for long lists of numbers."""
     if isinstance(value, dict):
         value = value.values()
-    elif not isinstance(value, list | tuple):
+    elif not isinstance(value, _SEQUENCES):
         return isinstance(value, GraphArray)
     return not _PLAIN.issuperset(map(type, value)) and any(map(_holds, value))
 
@@ -62,17 +61,17 @@ def _source(rule: Rule) -> str:
             raise TypeError(f"luxpy.{rule.path} cannot take its {name} by name")
         names.append(name)
         if name not in rule.defaults:
-            tests.append(f"_type({name}) is not _array and _holds({name})")
+            tests.append(f"_type({name}) not in _PLAIN and _holds({name})")
         elif name not in _SETTINGS and not isinstance(parameter.default, bool):
             default = "None" if parameter.default is None else f"_default_{name}"
             tests.append(f"{name} is not {default} and _type({name}) not in _PLAIN")
             tests[-1] += f" and _holds({name})"
+    call = f"_original({', '.join(names)})"
     return _TEMPLATE.format(
         parameters=", ".join(names + ([f"**{extra}"] if extra else [])),
-        arguments=", ".join(names),
         uncertain=" or ".join(tests),
         watched="_watcher()" if rule.topic else "False",
-        extra=extra or "()",
+        call=f"{call[:-1]}, **{extra}) if {extra} else {call}" if extra else call,
     )
 
 
@@ -83,7 +82,7 @@ def stand_in(rule: Rule) -> Callable[..., Any]:
     BRIDGED_CODE.add(original.__code__)
     names: dict[str, Any] = {f"_default_{name}": value for name, value in rule.defaults.items()}
     names |= {"__name__": __name__, "_rule": rule, "_original": original, "_dispatch": dispatch}
-    names |= {"_given": _given, "_holds": _holds, "_PLAIN": _PLAIN, "_array": np.ndarray}
+    names |= {"_given": _given, "_holds": _holds, "_PLAIN": _PLAIN}
     names |= {"_type": type, "_locals": locals, "_watcher": rule.topic and rule.topic.watcher.get}
     exec(compile(_source(rule), f"<luxpy_unc: {rule.path}>", "exec"), names)
     function = names["stand_in"]

@@ -68,7 +68,8 @@ def cie_interp(call: Call) -> Any:
 
 def spd_normalize(call: Call) -> Any:
     kind, target = call["norm_type"], call["norm_f"]
-    if not call.uses_only("norm_type", "cieobs", "K", "copy", uncertain=("data", "norm_f")):
+    options = ("norm_type", "cieobs", "K", "copy", "interp_settings")
+    if not call.uses_only(*options, uncertain=("data", "norm_f")):
         return None
     if not holds_uncertain(call["data"]) and not np.isfinite(call["data"]).all():
         return None

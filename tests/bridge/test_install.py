@@ -72,7 +72,7 @@ def test_stand_ins_look_like_their_originals():
 
 def test_a_wrong_call_gets_pythons_own_error():
     xyz = lu.normal(np.ones((1, 3)), 0.1)
-    with pytest.raises(TypeError, match="xyz_to_Yxy.. takes 1 positional argument"):
+    with pytest.raises(TypeError, match=r"xyz_to_Yxy\(\) takes 1 positional argument"):
         lx.xyz_to_Yxy(xyz, 1)
     with pytest.raises(TypeError, match="unexpected keyword argument 'white'"):
         lx.cct_to_mired(xyz, white=1)

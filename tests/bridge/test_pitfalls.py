@@ -203,16 +203,14 @@ class TestSteps:
         lx.cri_ref(lu.normal([4990], 10), ref_type="BB")
         lx.daylightphase(lu.normal(6500, 10))
 
-    @pytest.mark.parametrize("version", ["CLa1.0", "CLa2.0"])
-    def test_circadian_stimulus(self, version):
-        def stimulus(spectrum):
-            return photobiology.spd_to_CS_CLa_lrc(
-                spectrum, version=version, E=300, interpolate_sources=version == "CLa2.0"
-            )[1]
+    @pytest.mark.parametrize("summed", [False, True])
+    def test_circadian_stimulus(self, summed):
+        def stimulus(spectrum, summed=summed):
+            return photobiology.spd_to_CS_CLa_lrc(spectrum, E=300, sum_sources=summed)[1]
 
         kelvins = np.arange(2500, 4500, 10)
         radiators = np.vstack([LED[0], *(lx.blackbody(t, LED[0])[1] for t in kelvins)])
-        step = kelvins[np.abs(np.diff(stimulus(radiators))).argmax()] + 5
+        step = kelvins[np.abs(np.diff(stimulus(radiators, False))).argmax()] + 5
         with one_warning("circadian"):
             stimulus(radiator(step, 10))
         stimulus(radiator(step + 100, 10))

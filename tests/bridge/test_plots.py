@@ -31,7 +31,7 @@ def drawn(plot, *args):
     [
         (lambda xy: lx.plot_color_data(xy[:, 0], y=xy[:, 1]), lambda: near(COLOURS)),
         (lx.cri.plot_tm30_spd, noisy),
-        (lx.cri.plot_tm30_Rfi, lambda: lx.cri._tm30_process_spd(noisy())),
+        (lx.cri.plot_tm30_spd, lambda: lx.cri._tm30_process_spd(noisy())),
         (lambda table: lx.SPD(table).plot(wavelength_bar=False), noisy),
         (lambda xyz: lx.XYZ(xyz).plot(), lambda: near(COLOURS)),
         (lambda xyz: lx.XYZ(xyz).to_lab().plot("2d"), lambda: near(COLOURS)),

@@ -104,7 +104,7 @@ def extrapolated_spectrum(survey: Survey) -> str | None:
             made_up, shape = result[1:, side], nominal.nominal[1:, side]
             if not np.array_equal(made_up, shape, equal_nan=True):  # else it is a fill value
                 last, usual = inner["data"][1:, [end]], nominal["data"][1:, [end]]
-                result[1:, side] = np.where(usual == 0, last, shape * last / usual)
+                result[1:, side] = np.where(usual == 0, shape + last, shape * last / usual)
         return result
 
     if not nominals or not survey.changed_by(mend):

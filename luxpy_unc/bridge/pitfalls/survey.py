@@ -22,6 +22,8 @@ SAMPLE = 32
 _REPEATS = 12
 # A change below this share of a result is rounding, even where nothing else varies.
 _ROUNDING = 1e-7
+# Nor does one below this share of the largest result count, as in the dark end of a spectrum.
+_NEGLIGIBLE = 1e-9
 
 
 class Survey:
@@ -161,5 +163,5 @@ def spread(rows: Array) -> Array:
 def matters(errors: Array, rows: Array, share: float) -> bool:
     """Whether the errors of some result are more than this share of its u."""
     sizes = np.nan_to_num(root_mean_square(rows))
-    allowed = share * spread(rows) + _ROUNDING * sizes + _ROUNDING**2 * sizes.max(initial=0)
+    allowed = share * spread(rows) + _ROUNDING * sizes + _NEGLIGIBLE * sizes.max(initial=0)
     return bool((root_mean_square(errors) > allowed).any())
