@@ -18,8 +18,13 @@ from .rule import Rule
 
 _PLAIN = frozenset({np.ndarray, np.float64, str, int, float, bool, type(None)})
 _SEQUENCES = (list, tuple)
-# Nested settings, which are slow to search and hold nothing that is measured
-_SETTINGS = {"interp_settings", "luts_dict"}
+# Options that hold nothing measured. luxpy passes most of them on with each interpolation.
+_OPTIONS = {
+    *("interp_settings", "luts_dict", "out", "verbosity", "datatype", "kind", "extrap_kind"),
+    *("stype", "itype", "etype", "interp_log", "extrap_log", "negative_values_allowed"),
+    *("sprague_allowed", "sprague_method", "force_scipy_interpolator", "scipy_interpolator"),
+    *("choose_most_efficient_interpolator", "norm_type", "ptype", "src", "sep", "header"),
+}
 
 _TEMPLATE = """
 def stand_in({parameters}):
@@ -32,12 +37,15 @@ def stand_in({parameters}):
 
 
 def _holds(value: Any) -> bool:
-    """`holds_uncertain`, quick for long lists of numbers."""
+    """`holds_uncertain`, written for speed."""
     if isinstance(value, dict):
         value = value.values()
     elif not isinstance(value, _SEQUENCES):
         return isinstance(value, GraphArray)
-    return not _PLAIN.issuperset(map(type, value)) and any(map(_holds, value))
+    for part in value:  # noqa: SIM110 (a generator would cost more than the search)
+        if type(part) not in _PLAIN and _holds(part):
+            return True
+    return False
 
 
 def _given(rule: Rule, values: dict[str, Any]) -> dict[str, Any]:
@@ -62,7 +70,7 @@ def _source(rule: Rule) -> str:
         names.append(name)
         if name not in rule.defaults:
             tests.append(f"_type({name}) not in _PLAIN and _holds({name})")
-        elif name not in _SETTINGS and not isinstance(parameter.default, bool):
+        elif name not in _OPTIONS and not isinstance(parameter.default, bool):
             default = "None" if parameter.default is None else f"_default_{name}"
             tests.append(f"{name} is not {default} and _type({name}) not in _PLAIN")
             tests[-1] += f" and _holds({name})"

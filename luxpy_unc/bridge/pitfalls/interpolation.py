@@ -100,11 +100,12 @@ def extrapolated_spectrum(survey: Survey) -> str | None:
         if (nominal := _varying(inner, nominals)) is None:
             return None
         result = inner.nominal.copy()
+        scale = (inner["data"][1:].sum(axis=1) / nominal["data"][1:].sum(axis=1))[:, None]
         for end, side in zip((0, -1), _beyond(inner), strict=True):
             made_up, shape = result[1:, side], nominal.nominal[1:, side]
             if not np.array_equal(made_up, shape, equal_nan=True):  # else it is a fill value
                 last, usual = inner["data"][1:, [end]], nominal["data"][1:, [end]]
-                result[1:, side] = np.where(usual == 0, shape + last, shape * last / usual)
+                result[1:, side] = np.where(usual == 0, shape * scale + last, shape * last / usual)
         return result
 
     if not nominals or not survey.changed_by(mend):
