@@ -1,6 +1,6 @@
 """What the bridge costs a plain luxpy call: cheap calls and dear ones, with it and without."""
 
-import time
+import timeit
 from collections.abc import Callable
 from typing import Any
 
@@ -28,21 +28,18 @@ CALLS: dict[str, Callable[[], Any]] = {
     "spd_to_ciera": lambda: lx.cri.spd_to_ciera(LED),
     "spd_to_iesrf": lambda: lx.cri.spd_to_iesrf(LED),
 }
-ROUNDS = 41
-BURST = 0.005  # seconds
+ROUNDS, BURSTS = 21, 8
+BURST = 0.0003  # seconds
 
 
 def seconds_each(call: Callable[[], Any], count: int) -> float:
-    call()
-    start = time.process_time()
-    for _ in range(count):
-        call()
-    return (time.process_time() - start) / count
+    """The best of a few short bursts, which no other process has interrupted."""
+    return min(timeit.repeat(call, number=count, repeat=BURSTS)) / count
 
 
 def main() -> None:
     """The two states alternate, so that a drift of the machine's speed falls on both."""
-    counts = {name: max(1, round(BURST / seconds_each(call, 3))) for name, call in CALLS.items()}
+    counts = {name: max(1, round(BURST / seconds_each(call, 1))) for name, call in CALLS.items()}
     times = np.empty((ROUNDS, 2, len(CALLS)))
     for round_ in times:
         for state, switch in zip(round_, (lu.uninstall, lu.install), strict=True):

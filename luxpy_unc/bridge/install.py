@@ -12,6 +12,8 @@ from .classes import METHODS
 from .rule import RULES
 from .stand_ins import stand_in
 
+# In their own module only covered functions call these, so with plain values, and very often.
+_PLAIN_AT_HOME = ("spectral_interp", "spd_to_xyz_barebones")
 _lock = threading.RLock()
 
 
@@ -19,6 +21,10 @@ def install() -> None:
     """Make luxpy's functions take uncertain values. Importing luxpy_unc has already done it."""
     with _lock:
         _rebind({id(rule.original): stand_in(rule) for rule in RULES.values()})
+        for name in _PLAIN_AT_HOME:
+            original = RULES[name].original
+            original.__globals__[name] = original
+            stand_in(RULES[name]).__module__ = "luxpy"  # where pickle finds it
         for owner, name, method in METHODS:
             setattr(owner, name, method)
 

@@ -61,6 +61,7 @@ def test_keywords_and_lists_of_uncertain_values():
 def test_stand_ins_look_like_their_originals():
     for rule in RULES.values():
         ours = stand_in(rule)
+        assert pickle.loads(pickle.dumps(ours)) is ours
         assert ours.__doc__ == rule.original.__doc__
         parameters = inspect.signature(ours, follow_wrapped=False).parameters
         for mine, theirs in zip(
