@@ -99,9 +99,11 @@ class Rendering(Op, tag="rendering"):
         try:
             with _luxpy_lock:
                 found = lx.cri.spd_to_cri(spectrum, self.method, out="data", **options)
+                # Its own CCT has lost the minus sign that means out of range.
+                mode, search = found["cri_type"]["cct_mode"]
+                in_range = lx.xyz_to_cct(found["xyztw_cct"], mode=mode, **search).item() > 0
         except (ArithmeticError, ValueError):
             return np.nan
-        in_range = found["cct"].item() > 0
         return np.hstack([found[name].ravel() for name in self.outputs]) if in_range else np.nan
 
 

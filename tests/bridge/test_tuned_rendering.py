@@ -119,11 +119,12 @@ def test_draws_far_from_the_locus_go_to_luxpy():
         np.testing.assert_allclose(rf.draws.ravel(), expected[0], rtol=1e-10)
 
 
-def test_draws_without_a_cct_fail():
+@pytest.mark.parametrize("name", ["spd_to_ciera", "spd_to_iesrf"])
+def test_draws_without_a_cct_fail(name):
     temperature = lu.rectangular(1100.0, 300.0)
     lamp = np.vstack((GRID, (GRID / 500) ** -5 / np.expm1(1.4388e7 / GRID / temperature)))
     with lu.configured(trials=30):
-        draws, cold = lx.cri.spd_to_ciera(lamp).draws.ravel(), temperature.draws < 1000
+        draws, cold = getattr(lx.cri, name)(lamp).draws.ravel(), temperature.draws < 1000
     assert 0 < cold.sum() < 30
     np.testing.assert_array_equal(np.isnan(draws), cold)
 

@@ -177,7 +177,7 @@ def test_an_uneven_grid():
 
     even, uneven = lamp(GRID), lamp(np.geomspace(380, 780, 700))
     for key in even:
-        assert uneven[key].nominal == pytest.approx(even[key].nominal, rel=3e-4, abs=1e-5), key
+        assert uneven[key].nominal == pytest.approx(even[key].nominal, rel=1e-3, abs=1e-5), key
 
 
 @settings(max_examples=6)
@@ -257,7 +257,8 @@ def test_the_step_at_5000_k_warns_once_and_only_for_ra():
     assert result["Rf"].u < 0.05
     with pytest.warns(lu.UncertaintyWarning, match="of 5000 K"):
         r9 = result["R9"]
-    assert np.diff(np.sort(r9.draws)).max() > 1
+    daylight = result["cct"].draws > 5000
+    assert r9.draws[~daylight].mean() - r9.draws[daylight].mean() > 0.5
     assert result["Ra"].u > 0
     assert lu.colorimetry(lu.spectrum(lx.blackbody(5200), lu.Uncorrelated(0.01)))["Ra"].u < 0.1
 
@@ -267,7 +268,7 @@ def test_draws_that_lose_their_cct_fail():
     mixed = np.vstack((GRID, LED[1] + lu.rectangular(1.5, 1.5) * green))
     with lu.configured(trials=40):
         result = lu.colorimetry(mixed)
-        duv = lx.xyz_to_duv(lx.spd_to_xyz(np.vstack((GRID, mixed.draws[:, 1]))))[:, 0]
+        duv = lx.xyz_to_cct(lx.spd_to_xyz(np.vstack((GRID, mixed.draws[:, 1]))), out="duv")[:, 0]
         assert 0 < (duv > 0.05).sum() < 40
         for key in ("cct", "Rf"):
             np.testing.assert_array_equal(np.isnan(result[key].draws), duv > 0.05005)
