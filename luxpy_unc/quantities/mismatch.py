@@ -67,7 +67,7 @@ def mismatch_factor(
     if calibration is None:
         scale = _at_555(detector) / _sampled(target, _NORMALISED_AT)
     else:
-        standard = _standard(calibration, detector.wavelengths)
+        standard = _standard(calibration, np.union1d(lamp.wavelengths, detector.wavelengths))
         scale = 1 / _checked_ratio(standard, detector, target, "the calibration source")
     factor = _checked_ratio(lamp, detector, target, "the source") * scale
     return factor._rearranged(lambda array: array.squeeze()[()])
@@ -87,23 +87,31 @@ def _at_555(detector: _Spectra) -> Any:
     return level
 
 
-def _standard(calibration: Any, sensed: Array) -> _Spectra:
+def _standard(calibration: Any, known: Array) -> _Spectra:
     if not isinstance(calibration, str):
         standard = _Spectra(*split(calibration, "the calibration source"))
         if len(standard.values) != 1:
             raise ValueError(f"calibration must be one spectrum, but holds {len(standard.values)}")
         return standard
     if calibration == "A":
-        # By its formula (CIE 15 §4.1.1), since a lamp does not end where luxpy's table does.
-        grid = np.arange(min(np.floor(sensed[0]), 360), max(np.ceil(sensed[-1]), 830) + 1)
-        grid = grid[grid >= 100]
-        return _Spectra(*split([grid, (560 / grid) ** 5 / np.expm1(1.435e7 / 2848 / grid)]))
+        return _illuminant_a(known)
     names = [name for name in lx._CIE_ILLUMINANTS if name not in ("types", "series", "all")]
     if calibration not in names:
         raise ValueError(
             f"{calibration!r} is not an illuminant; give a spectrum, None or one of {names}"
         )
     return _Spectra(*split(lx._CIE_ILLUMINANTS[calibration]))
+
+
+def _illuminant_a(known: Array) -> _Spectra:
+    """By its formula (CIE 15 §4.1.1), since a lamp does not end where luxpy's table does.
+
+    It is summed over the same points as the source, so that the errors of the two sums cancel.
+    """
+    visible = np.arange(360.0, 831, 5)
+    grid = np.union1d(known, visible[~within(visible, known[0], known[-1])])
+    exponent = 1.435e7 / 2848 / grid
+    return _Spectra(*split([grid, (560 / grid) ** 5 / np.expm1(exponent)]))
 
 
 def _ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str) -> Any:

@@ -73,7 +73,10 @@ def test_the_uncropped_ptb_lamp(data):
 
 @pytest.mark.parametrize("cieobs", [n for n in lx._CMF["types"] if n[:4] not in ("1951", "cie_")])
 def test_every_observer(cieobs):
-    result, xyz = lu.colorimetry(LED, cieobs=cieobs), lx.spd_to_xyz(LED, relative=False, cieobs=cieobs)
+    result, xyz = (
+        lu.colorimetry(LED, cieobs=cieobs),
+        lx.spd_to_xyz(LED, relative=False, cieobs=cieobs),
+    )
     assert [result[key].nominal for key in "XYZ"] == pytest.approx(xyz[0], rel=1e-12)
     radiator = lu.colorimetry(lx.blackbody(3456), cieobs=cieobs)
     assert radiator["cct"].nominal == pytest.approx(3456, abs=1e-4)

@@ -79,6 +79,11 @@ def test_the_calibration_source_itself_needs_no_correction():
     np.testing.assert_allclose(lu.mismatch_factor(lamp, noisy(PHOTOMETER), lamp).draws, 1, 1e-14)
 
 
+def test_illuminant_a_on_a_coarse_grid_needs_no_correction():
+    leaky = PHOTOMETER + np.array([[0], [5e-3]])
+    assert lu.mismatch_factor(lx._CIE_A[:, 20:421:5], leaky).nominal == pytest.approx(1, abs=1e-5)
+
+
 def test_three_grids_against_a_fine_integral():
     grids = np.geomspace(370, 800, 130), np.arange(361.3, 829, 2.5), np.arange(350.0, 901, 10)
     shapes = (
