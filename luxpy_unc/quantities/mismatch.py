@@ -67,7 +67,7 @@ def mismatch_factor(
     if calibration is None:
         scale = _at_555(detector) / _sampled(target, _NORMALISED_AT)
     else:
-        standard = _standard(calibration, np.union1d(lamp.wavelengths, detector.wavelengths))
+        standard = _standard(calibration, lamp.wavelengths, detector.wavelengths)
         scale = 1 / _checked_ratio(standard, detector, target, "the calibration source")
     factor = _checked_ratio(lamp, detector, target, "the source") * scale
     return factor._rearranged(lambda array: array.squeeze()[()])
@@ -87,14 +87,14 @@ def _at_555(detector: _Spectra) -> Any:
     return level
 
 
-def _standard(calibration: Any, known: Array) -> _Spectra:
+def _standard(calibration: Any, measured: Array, sensed: Array) -> _Spectra:
     if not isinstance(calibration, str):
         standard = _Spectra(*split(calibration, "the calibration source"))
         if len(standard.values) != 1:
             raise ValueError(f"calibration must be one spectrum, but holds {len(standard.values)}")
         return standard
     if calibration == "A":
-        return _illuminant_a(known)
+        return _illuminant_a(measured, sensed)
     names = [name for name in lx._CIE_ILLUMINANTS if name not in ("types", "series", "all")]
     if calibration not in names:
         raise ValueError(
@@ -103,13 +103,16 @@ def _standard(calibration: Any, known: Array) -> _Spectra:
     return _Spectra(*split(lx._CIE_ILLUMINANTS[calibration]))
 
 
-def _illuminant_a(known: Array) -> _Spectra:
+def _illuminant_a(measured: Array, sensed: Array) -> _Spectra:
     """By its formula (CIE 15 §4.1.1), since a lamp does not end where luxpy's table does.
 
-    It is summed over the same points as the source, so that the errors of the two sums cancel.
+    Its grid is the source's, continued, so that the errors of the two sums cancel.
     """
-    visible = np.arange(360.0, 831, 5)
-    grid = np.union1d(known, visible[~within(visible, known[0], known[-1])])
+    down, up = np.clip(np.diff(measured)[[0, -1]], 0.1, 5)
+    before = np.arange(measured[0], min(sensed[0], 360) - down, -down)
+    after = np.arange(measured[-1], max(sensed[-1], 830) + up, up)
+    grid = np.unique(np.concatenate((before, measured, after)))
+    grid = grid[grid >= 100]  # below that it is nothing, and the formula overflows
     exponent = 1.435e7 / 2848 / grid
     return _Spectra(*split([grid, (560 / grid) ** 5 / np.expm1(exponent)]))
 

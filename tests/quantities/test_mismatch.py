@@ -118,7 +118,7 @@ def test_several_sources_and_photometers():
     photometers = np.vstack((PHOTOMETER, PHOTOMETER[1] / PHOTOMETER[0]))
     factors = lu.mismatch_factor(noisy(sources), noisy(photometers))
     np.testing.assert_allclose(factors.nominal, by_luxpy(sources, photometers), rtol=1e-5)
-    assert factors.u.shape == (3, 2)
+    assert factors.shape == (3, 2)
     assert lu.mismatch_factor(sources, PHOTOMETER).shape == (3,)
     assert lu.mismatch_factor(LED, photometers, None).shape == (2,)
 
