@@ -45,18 +45,19 @@ class Metric:
         reference, grid = setting.reference, setting.reference.wavelengths
         samples = np.vstack((setting.samples, np.ones(len(grid))))  # the white is last
         lit = (space @ setting.functions)[:, None] * samples
-        self._weights = integration_weights(grid, lit.reshape(-1, len(grid)))
-        self._cct_weights = integration_weights(grid, setting.cct_functions)
+        functions = np.vstack((lit.reshape(-1, len(grid)), setting.cct_functions))
+        self._weights = integration_weights(grid, functions)
         self._search, self._table = setting.search, setting.table
-        self._references = Tabulated(
-            lambda cct: self._colours(reference.spectra(cct)).reshape(len(cct), -1),
-            reference.joints,
-        )
+
+        def under_reference(cct: Array) -> Array:
+            return self._colours(self._integrals(reference.spectra(cct))[0]).reshape(len(cct), -1)
+
+        self._references = Tabulated(under_reference, reference.joints)
 
     def __call__(self, spectra: Array, outputs: Sequence[str]) -> Array:
         """The `outputs` side by side, a row for each spectrum; NaN for one that has no CCT."""
-        point = np.array(uv_1960(product(spectra, self._cct_weights)))
-        cct, duv = self._search.solve(self._table, point)
+        responses, xyz = self._integrals(spectra)
+        cct, duv = self._search.solve(self._table, np.array(uv_1960(xyz)))
         # Any temperature will do for a spectrum that has none, and a neighbour's is the cheapest.
         missing = np.isnan(cct)
         usable = np.where(missing, np.nanmax(cct, initial=1500.0), cct)
@@ -65,7 +66,7 @@ class Metric:
             part = slice(first, first + self._CHUNK)
             references = self._references(usable[part])
             found = self._indices(
-                spectra[part], references.reshape(len(references), 3, -1), outputs
+                responses[part], references.reshape(len(references), 3, -1), outputs
             )
             found |= {"cct": cct[part], "duv": duv[part]}
             chunks.append(np.column_stack([found[name] for name in outputs]))
@@ -73,16 +74,17 @@ class Metric:
         rows[missing] = np.nan
         return rows
 
-    def _integrals(self, spectra: Array) -> Array:
-        """(spectra, 3, samples and the white)."""
-        return product(spectra, self._weights).reshape(len(spectra), 3, -1)
+    def _integrals(self, spectra: Array) -> tuple[Array, Array]:
+        """The responses, (spectra, 3, samples and the white), and the XYZ for the CCT."""
+        integrals = product(spectra, self._weights)
+        return integrals[:, :-3].reshape(len(spectra), 3, -1), integrals[:, -3:]
 
-    def _colours(self, spectra: Array) -> Array:
+    def _colours(self, responses: Array) -> Array:
         """What `_indices` needs to know of a reference illuminant, smooth in its temperature."""
         raise NotImplementedError
 
     def _indices(
-        self, spectra: Array, references: Array, outputs: Sequence[str]
+        self, responses: Array, references: Array, outputs: Sequence[str]
     ) -> dict[str, Array]:
         raise NotImplementedError
 
@@ -100,15 +102,15 @@ class Cie13(Metric):
         super().__init__(setting, np.eye(3))
         self._round_xy, self._round_indices = round_xy, round_indices
 
-    def _colours(self, spectra: Array) -> Array:
-        xyz = self._integrals(spectra)
-        return xyz * (100 / xyz[:, 1:2, -1:])
+    def _colours(self, responses: Array) -> Array:
+        return responses * (100 / responses[:, 1:2, -1:])
 
     def _indices(
-        self, spectra: Array, references: Array, outputs: Sequence[str]
+        self, responses: Array, references: Array, outputs: Sequence[str]
     ) -> dict[str, Array]:
         # (3, samples, spectra), so that NumPy's inner loops are long
-        test = np.ascontiguousarray(self._colours(spectra).transpose(1, 2, 0))
+        test = responses.transpose(1, 2, 0).copy()
+        test *= 100 / test[1, -1]
         reference = np.ascontiguousarray(references.transpose(1, 2, 0))
         if self._round_xy:
             test, reference = _at_rounded_xy(test), _at_rounded_xy(reference)
@@ -151,17 +153,16 @@ class Tm30(Metric):
         super().__init__(setting, cam02.CAT02)
         self._factor, self._hue_bins = factor, hue_bins
 
-    def _ucs(self, spectra: Array) -> tuple[Array, Array, Array]:
-        responses = self._integrals(spectra)
+    def _ucs(self, responses: Array) -> tuple[Array, Array, Array]:
         return cam02.ucs(responses[:, :, :-1], responses[:, :, -1])
 
-    def _colours(self, spectra: Array) -> Array:
-        return np.stack(self._ucs(spectra), axis=1)
+    def _colours(self, responses: Array) -> Array:
+        return np.stack(self._ucs(responses), axis=1)
 
     def _indices(
-        self, spectra: Array, references: Array, outputs: Sequence[str]
+        self, responses: Array, references: Array, outputs: Sequence[str]
     ) -> dict[str, Array]:
-        test, reference = self._ucs(spectra), references.transpose(1, 0, 2)
+        test, reference = self._ucs(responses), references.transpose(1, 0, 2)
         found = {}
         if not {"Rf", "Rfi", "DEi"}.isdisjoint(outputs):
             j, a, b = (np.square(t - r) for t, r in zip(test, reference, strict=True))
