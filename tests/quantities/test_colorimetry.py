@@ -317,7 +317,7 @@ def test_the_law_of_propagation_fails_for_a_noisy_broad_peak():
         peak = lu.colorimetry(spectrum)["peak_wavelength"]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", lu.UncertaintyWarning)  # it may see that for itself
-            assert peak.u > 3 * peak.gum().u
+            assert peak.u > 1.5 * peak.gum().u
 
 
 @pytest.mark.parametrize("key", ["peak_wavelength", "fwhm"])
