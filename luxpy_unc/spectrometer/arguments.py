@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array
+from ..spectra.foreign import as_table
 from ..spectra.grids import on_grid, spectral_parameter
 from ..spectra.resampling import resampled
 from ..spectra.spectrum import join, split
@@ -16,6 +17,11 @@ from ..values.uncertain import Uncertain
 def nominal_of(value: Any) -> Array:
     """The plain value of a plain or an uncertain one."""
     return node_of(value).nominal
+
+
+def is_table(value: Any) -> bool:
+    """Whether `value` has rows and columns, as a spectrum does."""
+    return nominal_of(as_table(value)).ndim == 2
 
 
 def as_value(value: Any, what: str) -> Uncertain:

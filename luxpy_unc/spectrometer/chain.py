@@ -23,12 +23,12 @@ from ..values.array import node_of, wrap
 from ..values.uncertain import Uncertain
 from . import linearity
 from .arguments import nominal_of, one_number
-from .banded import transformed
 from .corrections import is_level
 from .factor import Factor, Signal
 from .factors import Noise
 from .pixels import check_same_grid, detectors
 from .scans import Scans, noise_of
+from .sparse_product import transformed
 from .stencils import bandwidth_matrix
 
 if TYPE_CHECKING:

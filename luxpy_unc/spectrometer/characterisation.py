@@ -13,7 +13,7 @@ from ..spectra.spectrum import UncertainSpectrum, join, split
 from ..values.inputs import mixed
 from ..values.matrices import sample_root
 from ..values.uncertain import Uncertain
-from .arguments import as_value, nominal_of
+from .arguments import as_value, is_table
 from .chain import FAR
 from .pixels import name_pixels
 
@@ -41,7 +41,7 @@ def distance_offset(distances: Any, signals: Any, *, name: str | None = "distanc
     >>> print(lu.spectrometer.distance_offset(distances, signals))
     2.00 ± 0.15
     """
-    by_wavelength = hasattr(signals, "wl") or nominal_of(signals).ndim == 2
+    by_wavelength = is_table(signals)
     if by_wavelength:
         wavelengths, values = split(signals, "signals")
     else:

@@ -14,8 +14,8 @@ from ..spectra.grids import on_grid, spectral_parameter
 from ..spectra.spectrum import split
 from ..values.uncertain import Uncertain
 from .arguments import at_pixels, like, nominal_of, one_number
-from .banded import transformed
 from .pixels import boundaries, check_same_grid, name_pixels
+from .sparse_product import transformed
 from .stencils import bandwidth_matrix, check_slit
 
 # No linear coefficient holds over this many kelvin; kelvin and °C were mixed.

@@ -97,6 +97,8 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
             stray_light = checked_matrix(stray_light, grid, "stray_light")
         if bandwidth is not None:
             bandwidth = on_grid(spectral_parameter(bandwidth, "bandwidth"), grid, "bandwidth")
+        elif slit != "triangular":
+            raise ValueError("slit= would be ignored: the instrument has no bandwidth")
         self.temperature_coefficient = temperature_coefficient
         self.linearity = linearity
         self.time_linearity = time_linearity
@@ -125,10 +127,10 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
 
         Parameters
         ----------
-        scans : luxpy array
+        scans : luxpy array, or list of spectra
             Raw counts, one scan a row. Their scatter gives the `Noise`; an uncertain spectrum
             brings its own.
-        dark : luxpy array or number
+        dark : as `scans`, or a number
             The same with the beam blocked, which takes the room's stray light off with the dark
             signal; 0 if the instrument has subtracted it.
         integration_time : float

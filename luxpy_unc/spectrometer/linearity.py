@@ -15,7 +15,7 @@ from ..spectra.spectrum import join, split
 from ..values.gather import plain_mask
 from ..values.inputs import normal
 from ..values.uncertain import Uncertain
-from .arguments import as_value, like, nominal_of, one_number
+from .arguments import as_value, is_table, like, nominal_of, one_number
 from .pixels import boundaries, detectors, name_pixels
 from .stencils import interpolation_matrix
 
@@ -84,7 +84,7 @@ def factor_table(table: Any, what: str, pixels: int = 1) -> Uncertain:
 
 def level_tables(tables: Any, count: int, what: str) -> list[Uncertain]:
     """Return one checked table for each of `count` detectors."""
-    if not (isinstance(tables, list | tuple) and tables and nominal_of(tables[0]).ndim == 2):
+    if not (isinstance(tables, list | tuple) and tables and is_table(tables[0])):
         return [factor_table(tables, what)] * count
     if len(tables) != count:
         raise ValueError(f"{what} has {len(tables)} tables, but junctions make {count} detectors")

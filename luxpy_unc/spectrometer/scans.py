@@ -8,8 +8,9 @@ from ..checks import Array
 from ..errors import warn
 from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from ..values.uncertain import Uncertain
+from .arguments import is_table
 from .factors import Noise
-from .pixels import name_pixels
+from .pixels import check_same_grid, name_pixels
 
 # With fewer, a normal 95 % interval from their scatter covers less than 92 %.
 _FEW_SCANS = 10
@@ -28,7 +29,14 @@ class Scans(NamedTuple):
 
     @classmethod
     def of(cls, data: Any, what: str) -> "Scans":
-        return cls(*split(data, what), what)
+        """From a luxpy array with one scan a row, or a list of spectra."""
+        if not (isinstance(data, list | tuple) and data and is_table(data[0])):
+            return cls(*split(data, what), what)
+        parts = [split(part, f"{what}[{index}]") for index, part in enumerate(data)]
+        for index, (grid, _) in enumerate(parts):
+            check_same_grid(grid, parts[0][0], f"{what}[{index}]", f"{what}[0]")
+        rows: Any = np.vstack([values for _, values in parts])
+        return cls(parts[0][0], rows, what)
 
     @property
     def mean(self) -> Uncertain:

@@ -11,7 +11,7 @@ from ..extras import optional
 from ..spectra.spectrum import split
 from ..values.uncertain import Uncertain
 from .arguments import like
-from .banded import transformed
+from .sparse_product import transformed
 from .stencils import interpolation_matrix
 
 _STANDARD_SPECTRA = {"AM1.5G": "global", "AM1.5D": "direct", "AM0": "extraterrestrial"}

@@ -94,7 +94,8 @@ def test_an_error_of_the_set_up_cancels_if_both_measurements_have_it():
     calibration = sp.Instrument(GRID, effects=[sp.Noise(0)]).calibrate(
         REFERENCE, 0, integration_time=1, lamp=LAMP, effects=[jig]
     )
-    assert relative_u(measured(calibration, effects=[jig])).max() < 1e-9
+    second_order = (1.76 / 300) ** 2
+    assert np.abs(measured(calibration, effects=[jig]).draws / 2 - 1).max() <= second_order
 
 
 def test_budget_by_wavelength_has_a_row_for_each_side():
@@ -115,6 +116,10 @@ def test_noise_comes_from_the_scatter_of_scans_and_dark():
     )[1]
     variance = light.var(axis=0, ddof=1) / 25 + dark.var(axis=0, ddof=1) / 12
     assert_u(found, np.sqrt(variance) / 2000)
+    files = [[GRID, row] for row in light], [lu.spectrum([GRID, row]) for row in dark]
+    np.testing.assert_allclose(
+        calibration.measure(*files, integration_time=2)[1].gum().u, found.gum().u
+    )
     kept = calibration.measure(lu.from_scans(np.vstack((GRID, light))), 100, integration_time=2)
     np.testing.assert_allclose(kept[1].gum().cov, np.cov(light.T) / 25 / 2000**2, atol=1e-12)
 
@@ -200,6 +205,7 @@ def test_a_single_scan_without_stated_noise_is_warned_of():
         ({"scans": REFERENCE[:, 1:]}, "scans has 39 pixels"),
         ({"dark": [GRID + 0.1 * (GRID > 775), GRID]}, r"dark differ .* pixels 38-39"),
         ({"dark": TEST}, "swapped"),
+        ({"scans": [REFERENCE, REFERENCE[:, 1:]]}, r"scans\[1\] has 39 pixels"),
         ({"temperature": 23}, "no temperature_coefficient"),
         ({"lamp": np.vstack((LAMP, LAMP[1]))}, "one spectrum"),
         ({"lamp": LAMP / [[1000], [1]]}, "in nm"),
@@ -216,7 +222,9 @@ def test_bad_input(change, message):
         sp.Instrument(GRID, effects=[sp.Noise(1)]).calibrate(**given)
 
 
-def test_a_temperature_coefficient_needs_temperatures():
+def test_half_of_a_correction_is_refused():
+    with pytest.raises(ValueError, match="no bandwidth"):
+        calibrated(slit="gaussian")
     with pytest.raises(ValueError, match="needs the detector's temperature="):
         calibrated(temperature_coefficient=0.001)
 
@@ -325,3 +333,12 @@ def test_real_counts_of_an_fel_lamp(data):
     table = lu.spectrum(certificate[:2]).resample(np.arange(360.0, 831), method="cubic").nominal
     assert cct.nominal == pytest.approx(lx.xyz_to_cct(lx.spd_to_xyz(table))[0, 0], abs=3)
     assert 1 < cct.u < 10
+
+
+def test_draws_do_not_depend_on_the_number_of_trials():
+    def draws(trials):
+        with lu.configured(seed=5, trials=trials):
+            calibration = calibrated(sp.Noise(8), sp.Bandwidth(30), sp.Tilt(0.1), bandwidth=30)
+            return measured(calibration).draws
+
+    np.testing.assert_array_equal(draws(33), draws(700)[:33])
