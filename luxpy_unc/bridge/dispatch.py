@@ -51,7 +51,19 @@ def _checked(call: Call) -> dict[str, Any]:
             given[name] = join(*split(value, name))
         elif name in call.rule.stack and holds_uncertain(value):
             given[name] = wrap(node_of(value))
-    return given
+    return given | {name: wrap(node_of(given[name])) for name in _repeated(call.rule, given)}
+
+
+def _repeated(rule: Rule, given: dict[str, Any]) -> list[str]:
+    """The plain colours and whites that a stack must repeat, to pair them with each draw."""
+    if not rule.whites:
+        return []
+    with_whites = any(isinstance(given.get(name), GraphArray) for name in rule.whites)
+    return [
+        name
+        for name in rule.stack
+        if type(given.get(name)) is np.ndarray and (with_whites or name not in rule.whites)
+    ]
 
 
 def _refuse_download(call: Call) -> None:

@@ -144,10 +144,14 @@ def _layouts_to_try(call: Call, arguments: Arguments, count: int) -> Iterator[tu
         return
     whites = [name in rule.whites for name in names]
     by_column = rule.by_column and call[rule.first].ndim > 2
-    if not all(whites) and (by_column or any(whites)):
-        yield tuple(ROWS if white else COLUMNS for white in whites)
-    if not by_column:
-        yield tuple(SPECTRA if name in call.spectra else ROWS for name in names)
+    rows = tuple(SPECTRA if name in call.spectra else ROWS for name in names)
+    columns = tuple(ROWS if white else COLUMNS for white in whites)
+    if by_column:
+        yield columns
+    elif rule.whites:
+        yield from (columns, rows) if any(whites) else (rows, columns)
+    else:
+        yield rows
 
 
 def _members(node: Node, layout: str) -> int:

@@ -68,7 +68,9 @@ def _source(rule: Rule) -> str:
         if parameter.kind is not inspect.Parameter.POSITIONAL_OR_KEYWORD:
             raise TypeError(f"luxpy.{rule.path} cannot take its {name} by name")
         names.append(name)
-        if name not in rule.defaults:
+        if name == "wl_new":  # a list of wavelengths is not searched
+            tests.append(f"_isinstance({name}, _GraphArray)")
+        elif name not in rule.defaults:
             tests.append(f"_type({name}) not in _PLAIN and _holds({name})")
         elif name not in _OPTIONS and not isinstance(parameter.default, bool):
             default = "None" if parameter.default is None else f"_default_{name}"
@@ -92,6 +94,7 @@ def stand_in(rule: Rule) -> Callable[..., Any]:
     names |= {"__name__": __name__, "_rule": rule, "_original": original, "_dispatch": dispatch}
     names |= {"_given": _given, "_holds": _holds, "_PLAIN": _PLAIN}
     names |= {"_type": type, "_locals": locals, "_watcher": rule.topic and rule.topic.watcher.get}
+    names |= {"_isinstance": isinstance, "_GraphArray": GraphArray}
     exec(compile(_source(rule), f"<luxpy_unc: {rule.path}>", "exec"), names)
     function = names["stand_in"]
     function.__defaults__ = original.__defaults__

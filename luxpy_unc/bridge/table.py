@@ -58,6 +58,7 @@ def _cct_keeps_rows_apart(call: Call) -> bool:
 
 
 def _with_luxpys_cct(call: Call) -> bool:
+    """A method of the user's choice might be one that mixes the rows."""
     kind = call.get("cri_type")
     return call.get("cct_mode") is None and not isinstance(kind, dict)
 
@@ -182,8 +183,13 @@ _of_spectra("cri.spd_to_", "cri2012 cri2012_hl17 cri2012_real210", **_RENDERING)
 _of_spectra("cri.spd_to_", "cri2012_hl1000", stack_size=16, **_RENDERING)
 _of_spectra("cri.spd_to_", "cqs mcri fci thornton_cpi tm30_fast", **_RENDERING)
 # The vector-field model keeps the last row's Rti for all.
-_of_spectra(
-    "cri.", "spd_to_ies_tm30_metrics _tm30_process_spd", stacked=False, finish=angles.hues_in_dicts
+_of_spectra("cri.", "spd_to_ies_tm30_metrics", stacked=False, finish=angles.hues_in_dicts)
+_each(
+    "cri.",
+    "_tm30_process_spd",
+    spectra=("spd",),
+    spectra_if=lambda call: not isinstance(call["spd"], dict),
+    finish=angles.hues_in_dicts,
 )
 _of_spectra("cri.VFPX.", "VF_colorshift_model", stacked=False, silencers=_QUIET)
 _each("cri.VFPX.", "get_poly_model apply_poly_model_at_x calculate_shiftvectors")

@@ -18,7 +18,7 @@ def matching_functions(cieobs: Any, wavelengths: Array) -> Array:
     return lx.cie_interp(np.array(table), wavelengths, datatype="cmf")[1:]
 
 
-def _rows_of(spectra: Any) -> tuple[Array, Any] | None:
+def rows_of(spectra: Any) -> tuple[Array, Any] | None:
     """Wavelengths and values, or None for a plain argument that only luxpy can make sense of."""
     try:
         return split(spectra)
@@ -28,7 +28,7 @@ def _rows_of(spectra: Any) -> tuple[Array, Any] | None:
 
 def spd_to_xyz(call: Call) -> Any:
     options = ("cieobs", "K", "relative", "out", "matmul")
-    source = _rows_of(call["spds"])
+    source = rows_of(call["spds"])
     if source is None or not call.uses_only(*options, uncertain=("spds", "rfl")):
         return None
     wavelengths, values = source

@@ -10,7 +10,7 @@ from ..checks import Array
 from ..spectra.spectrum import join, split
 from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from .rule import Call
-from .tuned_integrals import power
+from .tuned_integrals import power, rows_of
 
 # Beyond this many weights, a dense product is no quicker than luxpy.
 _MAX_WEIGHTS = 2**21
@@ -71,9 +71,9 @@ def spd_normalize(call: Call) -> Any:
     options = ("norm_type", "cieobs", "K", "copy", "interp_settings")
     if not call.uses_only(*options, uncertain=("data", "norm_f")):
         return None
-    if not holds_uncertain(call["data"]) and not np.isfinite(call["data"]).all():
+    if (source := rows_of(call["data"])) is None:
         return None
-    wavelengths, values = split(call["data"])
+    wavelengths, values = source
     if kind is None:
         return join(wavelengths, values)
     if not isinstance(kind, str) or isinstance(target, list) or target is None or np.ndim(target):

@@ -175,6 +175,7 @@ differences = "DE2000 DE_camucs DE_cspace"
 case(differences, pairs, "deltaE.")
 case(differences, lambda: pairs() | {"xyzwt": near(WHITE), "xyzwr": near(WHITES[1:])}, "deltaE.")
 case(differences, lambda: (near(COLOURS), OBJECTS[:, 1]), "deltaE.")
+case(differences, lambda: (near(COLOURS), WHITE), "deltaE.")
 case(differences, pairs, "deltaE.", avg=np.mean, out="DEi,DEa")
 YXY = np.array([[100.0, 0.4, 0.38], [100.0, 0.3, 0.32]])
 case(
@@ -191,6 +192,7 @@ case("cri.spd_to_cri", lambda: {"St": noisy(), "sampleset": noisy(SAMPLES)}, cri
 case("cri.spd_to_iesrf", lamps, out="data")
 case("cri.spd_to_cqs", lamps, out="Qg")
 case("cri._tm30_process_spd cri.VFPX.VF_colorshift_model", lamp)
+case("cri._tm30_process_spd", lambda: (lx.cri._tm30_process_spd(noisy()),))
 JAB = RULES["cri.spd_to_jab_t_r"].original(LED)
 case("cri.VFPX.get_poly_model", lambda: tuple(near(jab[:, 0]) for jab in JAB))
 MODEL, FIT = RULES["cri.VFPX.get_poly_model"].original(*(jab[:, 0] for jab in JAB))[:2]

@@ -64,7 +64,7 @@ def test_draw_by_draw(path):
         assert skeleton(results[0]) == skeleton(results[1])
         for op in luxpy_calls(results[0]):
             stacked |= op.layouts is not None
-            if not any(map(callable, (*args, *kwargs.values()))) and "src" not in kwargs:
+            if not trees.take_out((args, kwargs), callable)[1] and "src" not in kwargs:
                 check_replayable(op)
     assert stacked or not rule.stack or rule.kernel
 

@@ -12,7 +12,7 @@ import pytest
 
 import luxpy_unc as lu
 from tests.bridge.cases import DETECTORS
-from tests.support import LED, assert_u, noisy, ptb_table
+from tests.support import LED, assert_draw_by_draw, assert_u, noisy, ptb_table
 
 mismatch, photobiology = lx.spectral_mismatch_and_uncertainty, lx.photbiochem
 UNROUNDED = {"rf_from_avg_rounded_rfi": False, "cri_specific_pars": {"round_xy_to": None}}
@@ -281,3 +281,11 @@ def test_plain_calls_never_warn():
     with warnings.catch_warnings():
         warnings.simplefilter("error", lu.PitfallWarning)
         assert lx.xyz_to_cct(lx.spd_to_xyz(lx.blackbody(90_000, [250, 900, 5]))) < 0
+
+
+def test_looking_for_pitfalls_does_not_disturb_a_lifted_function_that_calls_luxpy():
+    def at_its_cct(xyz):
+        return lx.blackbody(lx.xyz_to_cct(xyz).item(), LED[0])
+
+    spectrum = lu.lift(at_its_cct)(lu.normal(WHITE, 0.1))
+    assert_draw_by_draw(lx.cri.spd_to_cqs, spectrum)

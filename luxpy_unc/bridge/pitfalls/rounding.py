@@ -43,9 +43,9 @@ def rounded_rendering(survey: Survey) -> str | None:
         return None
     worst = int(np.nanargmax(spread(errors) / spread(exact)))
     return (
-        f"{survey.name} rounds as CIE 13.3 prescribes, so its u is that of the rounding steps: "
-        f"about {spread(rounded)[worst]:.2g} for a true {spread(exact)[worst]:.2g}. Use "
-        "lu.colorimetry(spectrum), or lx.cri.spd_to_cri(spectrum, 'ciera', "
+        f"{survey.name} rounds as CIE 13.3 prescribes, which spoils its u: that moves the draws "
+        f"by about {spread(errors)[worst]:.2g}, and the true u is near {spread(exact)[worst]:.2g}. "
+        "Use lu.colorimetry(spectrum), or lx.cri.spd_to_cri(spectrum, 'ciera', "
         "rf_from_avg_rounded_rfi=False, cri_specific_pars={'round_xy_to': None})."
     )
 

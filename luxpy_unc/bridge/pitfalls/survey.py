@@ -66,9 +66,10 @@ class Survey:
 
     def rows(self, topic: Topic, watcher: Watcher | None = None) -> Array:
         """The flattened results of a few draws, with `watcher` in the place of luxpy's own."""
-        rows = np.full((len(self.draws[:_REPEATS]), len(self.nominal_row)), np.nan)
+        draws = self.draws[:_REPEATS]
+        rows = np.full((len(draws), len(self.nominal_row)), np.nan)
         with topic.watched_by(watcher):
-            for row, leaves in zip(rows, self.draws, strict=False):
+            for row, leaves in zip(rows, draws, strict=True):
                 if len(found := as_row(self.attempt(leaves))) == len(row):
                     row[:] = found
         return rows
@@ -107,13 +108,14 @@ class Survey:
     def ccts(self) -> Array:
         """The same for each draw, in rows. luxpy is stopped as soon as it asks for them."""
         inner, asked = self.inner[CCT][0], []
+        draws = self.draws  # before the watch, as making them may call luxpy too
 
         def stop(rule: Rule, given: dict[str, Any]) -> None:
             asked.append(np.atleast_2d(given[rule.first]))
             raise RuntimeError("the rest is not needed")
 
         with CCT.watched_by(stop):
-            for leaves in self.draws:
+            for leaves in draws:
                 self.attempt(leaves)
         try:
             given = inner.given | {inner.rule.first: np.concatenate(asked)}
