@@ -87,12 +87,16 @@ def chromaticity(
     ax.set(xlabel=names[0], ylabel=names[1])
     ax.ticklabel_format(useOffset=False)
     ax.locator_params(nbins=4)
+    above = bool(nearest[1] > centre[1])
     in_view = (np.abs(locus - centre) < 0.85 * half).all(axis=1)
-    _mark_temperatures(ax, temperatures[in_view], observer, diagram, nearest[1] > centre[1])
+    _mark_temperatures(ax, temperatures[in_view], observer, diagram, above)
 
-    # The locus climbs to the right, so these two corners are the free ones.
-    _overview(ax.inset_axes((0.71, 0.01, 0.28, 0.28)), centre, locus, observer, diagram)
-    _canvas.legend(ax, entries, loc="upper left", handlelength=1.2, labelspacing=0.2)
+    inset = ax.inset_axes(
+        (0.71, 0.01 if above else 0.71, 0.28, 0.28), anchor="SE" if above else "NE"
+    )
+    _overview(inset, centre, locus, observer, diagram)
+    corner = "lower left" if above else "upper left"
+    _canvas.legend(ax, entries, loc=corner, handlelength=1.2, labelspacing=0.2)
     return ax
 
 
@@ -111,7 +115,7 @@ def _mark_temperatures(
         return
     low, high = in_view[[0, -1]]
     marked = np.array(
-        [t for t in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= t <= high]
+        [t for t in MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= t <= high]
     )
     for temperature, place in zip(marked, _planckian(marked, observer, diagram), strict=True):
         ax.plot(*place, "o", color=INK, ms=3)
@@ -131,7 +135,7 @@ def _overview(ax: Axes, centre: Array, locus: Array, observer: Array, diagram: s
     ax.fill(*outline.T, facecolor="0.94", edgecolor=FAINT, linewidth=0.7)
     ax.plot(*locus.T, color=INK, linewidth=0.8)
     ax.plot(*centre, "o", color=ACCENT, ms=3.5)
-    ax.set(xticks=[], yticks=[], aspect="equal", anchor="SE")
+    ax.set(xticks=[], yticks=[], aspect="equal")
     ax.spines[:].set_color("0.8")
 
 

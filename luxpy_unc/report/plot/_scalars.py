@@ -51,7 +51,7 @@ def histogram(
     highest = density.max()
     # At a turning point or a step of the model, the curve would be a spike or a floor.
     if 1e-3 < u / (edges[-1] - edges[0]) < 10:
-        x = nominal + u * np.linspace(-4, 4, 201)
+        x = np.union1d(nominal + u * np.linspace(-4, 4, 201), edges)
         curve = stats.t.pdf(x, dof, nominal, u)
         entries.append((ax.plot(x, curve, color=ACCENT)[0], "GUM"))
         highest = min(max(highest, curve.max()), 3 * highest)

@@ -43,7 +43,7 @@ def order_sweep(*sweeps: sweep.OrderSweep, ax: Axes | None = None) -> Axes:
         if each.method == "montecarlo":
             style.update(linestyle="none", markevery=None, marker="s")
         (line,) = ax.plot(each.orders[rising], np.ravel(each.u)[rising], clip_on=False, **style)
-        method = ", Monte Carlo" if each.method == "montecarlo" else ""
+        method = " (MC)" if each.method == "montecarlo" else ""
         entries.append((line, f"{_WEIGHTS[each.weights]}, {each.basis.title()}{method}"))
     for level, name, colour, dashes in (
         (first.bound, "bound", INK, "-"),
@@ -90,8 +90,9 @@ def spectral_sensitivity(found: sensitivity.SpectralSensitivity, *, ax: Axes | N
     ax.plot(wavelengths, density, color=INK, linewidth=0.8)
     ax.axhline(0, color=FAINT, linewidth=0.6)
     ax.set(xlabel=WAVELENGTH, ylabel="contribution per nm", xlim=wavelengths[[0, -1]])
-    ax.margins(y=0.1)
-    _canvas.legend(ax, entries, loc="best", title="an error of +u", title_fontsize="small")
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high + 0.25 * (high - low))
+    _canvas.legend(ax, entries, loc="upper right", title="an error of +u", title_fontsize="small")
     return ax
 
 
