@@ -18,6 +18,8 @@ from ..io.read import read_spectrum
 from ..io.reading.options import Options
 from ..quantities import weighting
 from ..quantities.catalogue import QUANTITIES
+from ..spectra.basis import checked_span
+from ..spectra.basis_families import Span
 from ..spectra.effect import Effect
 from . import catalogue, units
 from .inputs import Input
@@ -40,6 +42,7 @@ USUAL = (
 WITHOUT_CCT = ("dominant_wavelength", "purity", "peak_wavelength", "fwhm")
 
 _LARGEST = 64 * 2**20
+_MOST_POINTS = 100_000
 # No spectrum is typically this uncertain, but "0.1" is a common slip for 0.1 %.
 _SUSPECT_FRACTION = 0.1
 
@@ -71,12 +74,29 @@ class Entry:
         return self.kind(**{**self.arguments, **inner})
 
 
+@dataclass(frozen=True)
+class Resampling:
+    """The even grid to put each spectrum on, and the options of `UncertainSpectrum.resample`."""
+
+    step: float
+    span: Span | None
+    options: Mapping[str, Any]
+
+    def grid(self, wavelengths: Array) -> Array:
+        """The multiples of the step within the span, or else within these wavelengths."""
+        low, high = np.divide(self.span or wavelengths[[0, -1]], self.step).round(6)
+        if not 1 <= np.floor(high) - np.ceil(low) < _MOST_POINTS:
+            raise ValueError(f"a step of {self.step:g} nm must give 2 to {_MOST_POINTS:,} points")
+        return (self.step * np.arange(np.ceil(low), np.floor(high) + 1)).round(9)
+
+
 @dataclass
 class BudgetFile:
     """What a budget file says; the defaults are for a run without one."""
 
     entries: list[Entry] = field(default_factory=list)
     read: dict[str, Any] = field(default_factory=dict)
+    resampling: Resampling | None = None
     quantities: list[str] | None = None
     cieobs: str = "1931_2"
     k: float = 2
@@ -90,7 +110,7 @@ def load_budget(path: str) -> BudgetFile:
     budget = BudgetFile(inputs=[Input.of(path)])
     with _within(path):
         content = tomllib.loads(_text(Path(path)))
-        _check_keys(content, ("example", "effect", "results", "read"))
+        _check_keys(content, ("example", "effect", "results", "read", "resample"))
         if _typed(content.get("example", False), bool, "example"):
             budget.warnings.append(
                 f"{path} holds the template's example figures, so these uncertainties are not "
@@ -100,6 +120,9 @@ def load_budget(path: str) -> BudgetFile:
             _set_results(budget, _typed(content.get("results", {}), dict, "it"))
         with _within("[read]"):
             budget.read = _read_options(_typed(content.get("read", {}), dict, "it"))
+        if "resample" in content:
+            with _within("[resample]"):
+                budget.resampling = _resampling(_typed(content["resample"], dict, "it"))
         tables = content.get("effect", [])
         if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
             raise ValueError("start each effect with [[effect]], in double brackets")
@@ -202,6 +225,15 @@ def _set_results(budget: BudgetFile, table: Mapping[str, Any]) -> None:
         budget.quantities = list(dict.fromkeys(keys))
 
 
+def _resampling(table: Mapping[str, Any]) -> Resampling:
+    _check_keys(table, ("step", "span", "method", "extrapolate"))
+    options = dict(table)
+    if "step" not in options:
+        raise ValueError("it needs a step, in nm")
+    step = checks.positive(_numeric(options.pop("step"), "step"), "step")
+    return Resampling(step, checked_span(options.pop("span", None)), options)
+
+
 def _entry(table: Mapping[str, Any], folder: Path, inputs: list[Input]) -> Entry:
     classes = catalogue.effect_classes()
     if "type" not in table:
@@ -270,7 +302,9 @@ def _matrix(path: Path) -> Array:
 
 def _doubts(effect: Effect) -> list[str]:
     doubts = []
-    for name in ("u", "half_width") if getattr(effect, "relative", False) else ():
+    # Without that option, a half-width may well be in millimetres, degrees or kelvin.
+    relative = "relative" in catalogue.parameters(type(effect)) and vars(effect).get("relative")
+    for name in ("u", "half_width") if relative else ():
         size = np.asarray(getattr(effect, name, 0))
         typical = float(np.median(size[1] if size.ndim == 2 else size))
         if typical >= _SUSPECT_FRACTION:

@@ -14,11 +14,12 @@ from ..io.read import Reading, read
 from ..io.reading.units import Unit
 from ..quantities.catalogue import QUANTITIES
 from ..quantities.colorimetry import Colorimetry, colorimetry
-from ..spectra.spectrum import join, spectrum, split
+from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from ..values import joint
 from ..values.uncertain import Uncertain
 from . import messages, pictures, units
-from .budget_file import USUAL, WITHOUT_CCT, BudgetFile
+from .budget_file import USUAL, WITHOUT_CCT, BudgetFile, Resampling
+from .catalogue import as_toml
 from .inputs import Input
 from .results import Failure, Line, Result, Run, Spread
 from .text import one_line, without_rounding
@@ -51,6 +52,8 @@ def evaluate_file(path: str, run: Run, *, with_pictures: bool) -> Iterator[Resul
             try:
                 with messages.collecting(result.warnings):
                     light = _with_effects(reading, row, unit, run.budget)
+                    if run.budget.resampling:
+                        light = _resampled(light, run.budget.resampling, result.notes)
                     found = colorimetry(light, cieobs=run.budget.cieobs)
                     varying = _fill(result, found, unit, run.budget)
                 if with_pictures:
@@ -81,7 +84,9 @@ def _described(file: Input, reading: Reading, row: int, unit: Unit | None) -> Re
     )
 
 
-def _with_effects(reading: Reading, row: int, unit: Unit | None, budget: BudgetFile) -> Uncertain:
+def _with_effects(
+    reading: Reading, row: int, unit: Unit | None, budget: BudgetFile
+) -> UncertainSpectrum:
     wavelengths, values = split(reading.spectrum)
     light = join(wavelengths, values[row : row + 1])
     for number, entry in enumerate(budget.entries, 1):
@@ -91,6 +96,20 @@ def _with_effects(reading: Reading, row: int, unit: Unit | None, budget: BudgetF
             raise ValueError(f"effect {number} ({entry.label}): {error}") from error
     if unit and unit.factor != 1:
         light = join(wavelengths, unit.factor * split(light)[1])
+    return light
+
+
+def _resampled(light: UncertainSpectrum, how: Resampling, notes: list[str]) -> UncertainSpectrum:
+    try:
+        grid = how.grid(light.nominal[0])
+        light = light.resample(grid, **how.options)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"[resample]: {error}") from error
+    options = "".join(f", {key} = {as_toml(value)}" for key, value in how.options.items())
+    notes.append(
+        f"After the effects, each draw was resampled to {grid[0]:g}-{grid[-1]:g} nm in steps of "
+        f"{how.step:g} nm{options}."
+    )
     return light
 
 

@@ -32,4 +32,11 @@ def collecting(into: list[str]) -> Iterator[None]:
         warnings.simplefilter("always", UncertaintyWarning)
         warnings.simplefilter("always", RuntimeWarning)
         yield
-    into[:] = dict.fromkeys([*into, *(one_line(warning.message) for warning in caught)])
+    into[:] = dict.fromkeys([*into, *(_without_python(one_line(w.message)) for w in caught)])
+
+
+def _without_python(message: str) -> str:
+    """Put the command's own remedy in place of a method call."""
+    call = r"spectrum\.resample\(wavelengths, (.*?)\)"
+    message = re.sub(call, r"\1 under [resample] in the budget file", message)
+    return message.replace(".interval(), and do not use .gum()", "the interval")

@@ -53,6 +53,13 @@ cieobs = "{cieobs}"  # the observer, by luxpy's name
 # column = 1
 {options}
 
+# To put each spectrum on an even grid after the effects, as a lamp certificate's few points need:
+# [resample]
+# step = 1  # nm
+# span = [360, 830]  # by default the spectrum's own range
+# method = "planck"  # for incandescent lamps; or "linear", "cubic" or "average"
+# extrapolate = "zero"  # for a source that is dark beyond the file's range
+
 # All effects and their parameters; those in brackets are optional.
 {effects}
 """

@@ -4,6 +4,7 @@ import re
 import tomllib
 from pathlib import Path
 
+import luxpy as lx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -98,6 +99,8 @@ def test_encodings_of_editors(write, encoding):
         ("[results]\np = 95", "0.95 for 95 %"),
         ("[results]\ncieobs = '1931'", "not an observer"),
         ("[read]\ncolum = 1", "[read]: unknown key 'colum'; did you mean 'column'"),
+        ("[resample]\nmethod = 'cubic'", "needs a step"),
+        ("[resample]\nstep = 1\nspan = [830, 360]", "span must be (low, high)"),
         ("[read]\nunit = 'lux'", "power per wavelength"),
         ("[read]\ncorrelation = 'some'", "correlation must be one of"),
     ],
@@ -108,9 +111,20 @@ def test_mistakes_get_one_line(evaluate, budget, message):
     assert err.startswith("luxpy-unc: error: b.toml: ") and message in err
 
 
+def test_a_coarse_certificate_can_be_resampled(evaluate, write):
+    write("led.csv", lx.blackbody(3000, wl3=np.arange(350.0, 901, 50)))
+    assert "under [resample] in the budget file" in evaluate("").err
+    done = evaluate("[resample]\nstep = 1\nmethod = 'planck'", "--json")
+    assert "resample" not in done.err and "350-900 nm" in done.json["results"][0]["notes"][-1]
+    assert done.quantities["cct"]["value"] == pytest.approx(3000, abs=0.1)
+    assert "must give 2 to" in evaluate("[resample]\nstep = 1e-9").err
+    assert "error: led.csv: [resample]" in evaluate("[resample]\nstep = 1\nspan = [200, 900]").err
+
+
 def test_percent_given_for_a_fraction_is_doubted(evaluate):
     assert "0.1 means 10 %" in evaluate(effect("Correlated", "u = 0.1")).err
     assert "fraction" not in evaluate(effect("WavelengthShift", "u = 0.5")).err
+    assert "fraction" not in evaluate(effect("spectrometer.Tilt", "half_width = 1")).err
     assert "fraction" not in evaluate(effect("Correlated", "u = 0.5\nrelative = false")).err
 
 
@@ -165,3 +179,14 @@ _WORDS = st.text(st.characters(exclude_categories=("Cs", "Cc")))
 )
 def test_parameters_are_shown_as_they_would_be_written(value):
     assert tomllib.loads(f"value = {catalogue.as_toml(value)}") == {"value": value}
+
+
+def test_the_budgets_in_the_manual_run(evaluate):
+    manual = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8")
+    effects, resampling = re.findall(r"```toml\n(.*?)```", manual, re.S)
+    assert evaluate(effects, "--json").quantities["melanopic_edi"]["U"] > 0
+    Path("b.toml").write_text(resampling)
+    assert load_budget("b.toml").resampling.grid(np.array([250, 2500]))[[0, -1]].tolist() == [
+        360,
+        830,
+    ]
