@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from . import headers, limits, titles, units
-from .cells import Row, plain
+from .cells import Row, is_spoilt, plain
 from .down import is_ordered
 from .table import Column, Table
 
-_RANGE = re.compile(r"(\d{3,4}) ?(?:nm)? ?(?:-|to|\.\.+) ?(\d{3,4}) ?nm")
+_RANGE = re.compile(r"(\d{3,4}) ?(?:nm)? ?(?:-|to|\.\.+) ?(\d{3,4}) ?nm", re.I)
 _CONTEXT_ROWS = 200
 
 
@@ -83,12 +83,10 @@ def _table(top: Row, body: list[Row], places: range, context: str) -> Table:
     wavelengths = _series(top, 0, places, heading(top)[-1:])
     table = Table(wavelengths, columns, [top.line] * len(places), context)
     table.label = f"lines {top.line}-{body[-1].line}"
-    for row in body:
-        if row.has_number(places.stop) and not top.cell(places.stop):
-            table.fault = (
-                f"line {row.line} has more values than line {top.line} has wavelengths; correct "
-                "it, or pass column= to read the first ones"
-            )
+    for at in (places.start - 1, places.stop):  # column 0 may number the spectra
+        row = next((row for row in body if at > 0 and row.has_number(at)), None)
+        if row and is_spoilt(top.cell(at)) and not titles.is_wavelength(top.cell(at)):
+            table.broken.append((top.line, top.cell(at)))
     return table
 
 
@@ -97,7 +95,7 @@ def _captures(rows: Sequence[Row]) -> Iterator[Table]:
     found: dict[tuple[int, int], list[tuple[Row, int]]] = {}
     for row in rows:
         for at, cell in row.texts.items() if len(row.numbers) > 10 else ():
-            match = "nm" in cell and _RANGE.search(plain(cell))
+            match = _RANGE.search(plain(cell))
             if match and row.has_number(at + 1) and len(row.numbers) > at + 10:
                 found.setdefault((int(match[1]), int(match[2])), []).append((row, at + 1))
                 break
@@ -119,4 +117,8 @@ def _captures(rows: Sequence[Row]) -> Iterator[Table]:
             columns[-1].stated_lux = headers.stated_lux([row])
         first, last = lines[0][0].line, lines[-1][0].line
         grid = Column(0, ("nm",), np.linspace(low, high, count))
-        yield Table(grid, columns, [first] * count, label=f"lines {first}-{last}")
+        table = Table(grid, columns, [first] * count, label=f"lines {first}-{last}")
+        taken = {row.line for group in found.values() for row, _ in group}
+        if missed := [row.line for row in rows if row.line not in taken and 2 * row.count > count]:
+            table.doubts.append(f"Line {missed[0]} was skipped: it states no range of wavelengths.")
+        yield table

@@ -59,6 +59,11 @@ def is_numeric(cell: str) -> bool:
     return any(number(cell, mark) is not None for mark in ".,") or labelled(cell) is not None
 
 
+def is_spoilt(cell: str) -> bool:
+    """Whether a cell that holds no number looks as if it had been meant to."""
+    return bool(re.fullmatch(r"|#\S+|nan|n/?a|-?inf\w*|.*(?:\d{3}|\d[.,]\d).*", cell, re.I))
+
+
 def decimal_mark(rows: Iterable[Sequence[str]], separator: str) -> str:
     """Tell the decimal mark from sample rows of stripped cells, or ask for it."""
     votes = {".": 0, ",": 0}

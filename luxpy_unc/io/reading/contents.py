@@ -48,6 +48,11 @@ def contents(path: Path, options: Options, log: Log) -> Contents:
         _unit(table, chosen.values),
         tuple(column.stated_lux for column in chosen.values),
     )
+    if result.unit is None and (unclear := [*filter(units.looks_radiometric, result.names)]):
+        log.doubt(
+            f"The unit in {unclear[0]!r} was not understood, so the values are as in the file. If "
+            "its characters look wrong, pass encoding=."
+        )
     if result.unit is None and not np.array_equal(wavelengths, axis.values[points]):
         log.note("The values were not rescaled; luxpy takes a spectral density to be per nm.")
     if chosen.uncertainties:
@@ -174,7 +179,7 @@ def covariance(columns: list[Column], points: Array, u: Array | None, way_out: s
     """The covariance matrix at `points`, from the columns cov_i, or corr_i and the column `u`."""
     size = len(columns[0].values)
     limits.MATRIX.check(size)
-    kind = columns[0].heading[-1].lower().partition("_")[0]
+    kind = "corr" if columns[0].heading[-1].lower().startswith("corr") else "cov"
     if len(columns) != size:
         raise ValueError(
             f"it has {size} rows but {len(columns)} columns {kind}_i, so it is cut short or "

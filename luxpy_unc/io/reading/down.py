@@ -8,7 +8,7 @@ import numpy as np
 
 from ...checks import Array
 from . import headers, limits, titles
-from .cells import Row
+from .cells import Row, is_spoilt
 from .table import Column, Table
 
 _FIRST_COLUMNS = 8
@@ -110,6 +110,11 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
     above = rows[max(start, run[0] - _CONTEXT_ROWS) : run[0]]
     below = rows[run[-1] + 1 : min(stop, run[-1] + _CONTEXT_ROWS)]
     label = body[0].labels.get(axis, "")
+    first = _spoilt_edge(above[::-1], body[0], axis)
+    titled = any(titles.is_wavelength(row.cell(axis)) for row in above[-len(first) - 2 :])
+    if first and not titled and not first[0].cell(axis) and not np.nansum(first[0].numbers % 1):
+        first = []  # columns with whole numbers for titles
+    above = above[: len(above) - len(first)]
     named = any(titles.is_wavelength(row.cell(axis)) for row in above[-4:])
     if "%" in label or not (named or is_ordered(values)):
         return None
@@ -139,7 +144,7 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
         [row.line for row in body],
         headers.context([*around, *(row for row in rows[run[0] : run[-1]] if row.comment)]),
     )
-    lux_rows = [row for row in start_of_file if headers.stated_lux([row]) is not None]
+    lux_rows = [*filter(headers.states_lux, start_of_file)]
     for at in used:
         if at != axis and filled[at]:
             column = Column(at, headings[at], block[:, at], faults.get(at, {}))
@@ -149,7 +154,11 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
             table.columns.append(column)
     if above:
         _check_header(table, above[-1], taken)
-    _check_skipped(table, rows, run, taken)
+    if taken:  # between the titles and the numbers they can only be part of the table
+        table.broken += [(row.line, row.cell(axis)) for row in first[::-1]]
+    _check_skipped(
+        table, rows, run, [*(() if taken else first), *_spoilt_edge(below, body[-1], axis)]
+    )
     return table
 
 
@@ -196,7 +205,7 @@ def _check_header(table: Table, row: Row, taken: int) -> None:
         )
 
 
-def _check_skipped(table: Table, rows: Sequence[Row], run: Run, taken: int) -> None:
+def _check_skipped(table: Table, rows: Sequence[Row], run: Run, edges: list[Row]) -> None:
     """Account for the lines within the table, and next to it, that have no wavelength."""
     axis = table.wavelengths.position
     header = {row.raw for row in rows[max(run[0] - 4, 0) : run[0]]}
@@ -212,17 +221,21 @@ def _check_skipped(table: Table, rows: Sequence[Row], run: Run, taken: int) -> N
                 table.broken.append((row.line, row.cell(axis)))
             elif len(table.doubts) < 5 and re.search(r"\w", row.raw):
                 table.doubts.append(f"Line {row.line}, {row.raw[:60]!r}, was skipped.")
-    for index, neighbour in ((run[0] - 1, run[0]), (run[-1] + 1, run[-1])):
-        if not 0 <= index < len(rows) or (
-            index < neighbour and taken and table.wavelengths.heading
-        ):
-            continue
-        row = rows[index]
-        spoilt = re.fullmatch(
-            r"|#.*|nan|n/?a|-?inf\w*|.*\d{3}.*|.*\d[.,]\d.*", row.cell(axis), re.I
+    for row in edges:
+        table.doubts.append(
+            f"Line {row.line} was skipped: it has values, but {row.cell(axis)[:40]!r} is no "
+            "wavelength."
         )
-        if abs(row.line - rows[neighbour].line) == 1 and has_values(row) and spoilt:
-            table.doubts.append(
-                f"Line {row.line} was skipped: it has values, but {row.cell(axis)[:40]!r} is no "
-                "wavelength."
-            )
+
+
+def _spoilt_edge(rows: Sequence[Row], inner: Row, axis: int) -> list[Row]:
+    """Those of the `rows`, going outward from the table, that lack only their wavelength."""
+    edge: list[Row] = []
+    for row in rows:
+        neighbour = edge[-1] if edge else inner
+        adjacent = abs(row.line - neighbour.line) == 1 and not row.comment
+        alike = row.count == inner.count - 1 and not row.has_number(axis)
+        if not (adjacent and alike and is_spoilt(row.cell(axis))):
+            break
+        edge.append(row)
+    return edge

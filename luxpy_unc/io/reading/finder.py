@@ -33,6 +33,12 @@ def find(rows: Sequence[Row], options: Options) -> list[Table]:
             kept.append(table)
         elif not _is_named(rivals[0]) and _runs_down(table) and _runs_down(rivals[0]):
             _compare_axes(rivals[0], table)
+    for table in kept:
+        if _runs_down(table) and not _is_named(table) and not _is_first(table):
+            table.doubts.append(
+                f"Column {table.wavelengths} was taken for the wavelengths; wavelength_column= "
+                "confirms or changes that."
+            )
     # A stray pair of numbers among the settings does not compete with a real table.
     longest = max((len(table.lines) for table in kept), default=0)
     kept = [t for t in kept if _is_named(t) or len(t.lines) >= min(longest, 5)]
@@ -57,7 +63,8 @@ def _evidence(table: Table, options: Options) -> int:
     title, values = table.wavelengths.title, table.wavelengths.values
     counts = values[0] in (0, 1) and (np.diff(values) == 1).all()
     other = titles.is_index(title) or titles.is_other_axis(title) or titles.is_uncertainty(title)
-    if counts or other or not np.isfinite(values).all():
+    quantity = titles.kind_of_unit(title)
+    if counts or other or quantity or not np.isfinite(values).all():
         return 0
     unit = units.likely_wavelength_unit(values)
     return 2 if unit == "nm" else int(bool(unit or options.wavelength_unit))

@@ -85,6 +85,10 @@ def stated_lux(rows: Sequence[Row], at: int | None = None) -> float | None:
     for row in rows:
         for place, label in row.texts.items():
             value = row.number(place + 1 if at is None else at)
-            if np.isfinite(value) and _LUX.fullmatch(label):
+            if np.isfinite(value) and _LUX.fullmatch(plain(label)):
                 return value
     return None
+
+
+def states_lux(row: Row) -> bool:
+    return any(_LUX.fullmatch(plain(label)) for label in row.texts.values())

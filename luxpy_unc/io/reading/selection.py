@@ -64,9 +64,11 @@ def _sorted(
 ) -> tuple[list[Column], list[Column]]:
     """Return the columns that may be spectra, and those titled as uncertainties."""
     spectra, errors = [], []
+    titled = bool(table.wavelengths.heading) and table.wavelengths.line is None
     for column in columns:
         title = column.title
-        leads = column.position < table.wavelengths.position and is_counter(column.values)
+        apart = column.position < table.wavelengths.position or (titled and not title)
+        leads = apart and is_counter(column.values)
         numbers = np.isfinite(column.values).sum()
         if _among(column, asked):
             spectra.append(column)

@@ -7,6 +7,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from . import cells, limits
 from .cells import Row, RowMaker
@@ -28,6 +29,15 @@ _END_COMMENT = re.compile(r"(?<=\d) +(?:#|//) .*")
 _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
+def _as_windows(error: Any) -> tuple[str, int]:
+    """Code pages agree on digits and separators, so the wrong one can spoil titles only."""
+    return error.object[error.start : error.start + 1].decode("cp1252", "replace"), error.start + 1
+
+
+_WINDOWS = "luxpy_unc.cp1252"
+codecs.register_error(_WINDOWS, _as_windows)
+
+
 class TextFile:
     """A text file of any encoding, within the size limits."""
 
@@ -35,16 +45,13 @@ class TextFile:
         self._path = path
         with path.open("rb") as file:
             self._encoding = _marked_encoding(file.read(4096)) or encoding or "utf-8"
-        self._errors = "strict"
+        self._errors = (
+            "strict" if encoding else _WINDOWS if self._encoding == "utf-8" else "replace"
+        )
         try:
             self._measure()
-        except UnicodeError as error:
-            if encoding:
-                raise ValueError(f"it is not {self._encoding} text; change encoding=") from error
-            # Code pages agree on digits and separators, so a wrong one can spoil titles only.
-            self._encoding = "cp1252" if self._encoding == "utf-8" else self._encoding
-            self._errors = "replace"
-            self._measure()
+        except UnicodeError:
+            raise ValueError(f"it is not {self._encoding} text; change encoding=") from None
 
     def _measure(self) -> None:
         """Check the encoding and the limits in one quick pass, and keep the start."""
@@ -53,7 +60,7 @@ class TextFile:
         with self._path.open(encoding=self._encoding, errors=self._errors) as file:
             while chunk := file.read(_CHUNK):
                 self.head = self.head or chunk.lstrip("\ufeff")
-                if "\0" in chunk.rstrip("\0"):
+                if chunk.rstrip("\0").count("\0") > max(2, len(chunk) // 1000):
                     raise ValueError(
                         "it is a binary file of no known kind; export it from the instrument's "
                         "software as text"

@@ -35,7 +35,7 @@ _OTHER_AXIS = re.compile(
     r"|[(\[] ?(?:ev|[kmgt]?hz|m?s|k|°c?|deg|m?v|m?a) ?[)\]]",
     re.I,
 )
-_MATRIX = re.compile(r"(cov|corr)_(\d+)", re.I)
+_MATRIX = re.compile(r"(cov|corr)[_ ]?(\d{1,6})", re.I)
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _UNIT_WORDS = re.compile(
     r"%|[nμu]m|counts?|a\.? ?u\.?|units?|-|1|k ?= ?[\d.,]+|\S*[wa] ?/.*|\S*w[ ·*.]c?m.*", re.I

@@ -70,6 +70,10 @@ def radiometric(text: str) -> list[Unit]:
     return found
 
 
+def looks_radiometric(text: str) -> bool:
+    return bool(re.search(r"W(?:att)? ?[/·*] ?\(?(?:c?m|nm|sr)", plain(text)))
+
+
 def likely_wavelength_unit(values: Array) -> str | None:
     """The unit in which nearly all the values are optical wavelengths, if there is one."""
     low, high = np.quantile(values, [0.1, 0.9], method="nearest")
