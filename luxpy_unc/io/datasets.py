@@ -15,25 +15,23 @@ from ..analysis.moments import correlation_of
 from ..checks import Array
 from ..errors import warn
 from ..extras import optional
+from ..quantities.catalogue import QUANTITIES
+from ..quantities.colorimetry import Colorimetry
 from ..spectra.grids import check_wavelengths
 from ..spectra.spectrum import join
-from ..values.array import node_of, wrap
-from ..values.inputs import multivariate_normal, normal, rectangular
-from ..values.matrices import covariance_root
 from ..values.uncertain import Uncertain
 from .atomic import replacing
+from .components import JOINT, MEMBERS, components_of, values_of
 from .reading import limits, sources, titles, units
 from .reading.options import Options
 from .reading.table import Log
 from .summary import Part, mean_and_covariance, parts_of
 
-# obsarray has no correlation between variables. This variable and its attribute add it.
-_JOINT = "err_corr_joint"
-_MEMBERS = "variables"
+_UNKNOWN = "unknown"
 
 
 def to_xarray(
-    value: Any, *, units: str | Mapping[str, str] = "1", method: str = "montecarlo"
+    value: Any, *, units: str | Mapping[str, str] | None = None, method: str = "montecarlo"
 ) -> Any:
     """Return an `xarray.Dataset` of the mean, u and error correlation, as obsarray reads them.
 
@@ -46,7 +44,8 @@ def to_xarray(
     value : an uncertain value or spectrum, or a mapping of names to them
         A single one is named "value" or "spectrum".
     units : str, or a mapping from the names
-        The default, "1", says that a value has no dimension.
+        By default "unknown", but for those quantities of `colorimetry` that have one unit whatever
+        the spectrum's.
     method : {"montecarlo", "gum"}
         As for `to_csv`.
 
@@ -60,7 +59,7 @@ def to_xarray(
     xarray = optional("xarray", "xarray", "to_xarray")
     parts = parts_of(value)
     names = [part.name or ("value" if part.wavelengths is None else "spectrum") for part in parts]
-    unit_of = _units(units, names)
+    unit_of = _units(units, names, isinstance(value, Colorimetry))
     mean, cov = mean_and_covariance(parts, method)
     u, corr = np.sqrt(np.diag(cov)), correlation_of(cov)
     entries: list[tuple[str, Any]] = []
@@ -87,7 +86,7 @@ def to_xarray(
             *matrices,
         ]
     if len(parts) > 1:
-        entries.append((_JOINT, _matrix("joint", corr, {_MEMBERS: names})))
+        entries.append((JOINT, _matrix("joint", corr, {MEMBERS: names})))
     taken = [*(name for name, _ in entries), *grids]
     if clashes := [name for name in taken if taken.count(name) > 1]:
         raise ValueError(f"the dataset needs the name {clashes[0]!r} twice; rename that value")
@@ -95,15 +94,19 @@ def to_xarray(
     return xarray.Dataset(dict(entries), coordinates)
 
 
-def _units(given: str | Mapping[str, str], names: list[str]) -> dict[str, str]:
-    found = dict(given) if isinstance(given, Mapping) else dict.fromkeys(names, given)
+def _units(given: Any, names: list[str], colorimetric: bool) -> dict[str, str]:
+    found = dict.fromkeys(names, _UNKNOWN)
+    if colorimetric:
+        found |= {key: QUANTITIES[key].unit or "1" for key in names if not QUANTITIES[key].scales}
+    if given is not None:
+        found |= given if isinstance(given, Mapping) else dict.fromkeys(names, given)
     for name, unit in found.items():
         if name not in names:
             raise ValueError(f"units names {name!r}, but the values are {names}")
         if not isinstance(unit, str) or not unit:
             raise TypeError(f"a unit must be a non-empty string, not {unit!r:.60}")
     # obsarray takes an uncertainty in "%" to be relative.
-    return {name: "percent" if found.get(name) == "%" else found.get(name, "1") for name in names}
+    return {name: "percent" if unit == "%" else unit for name, unit in found.items()}
 
 
 def _dimensions(name: str, part: Part, grids: dict[str, Array]) -> list[str]:
@@ -124,7 +127,7 @@ def to_netcdf(
     value: Any,
     path: str | os.PathLike[str],
     *,
-    units: str | Mapping[str, str] = "1",
+    units: str | Mapping[str, str] | None = None,
     method: str = "montecarlo",
 ) -> None:
     """Write the dataset of `to_xarray` as a netCDF file. A failure leaves an old file as it was."""
@@ -156,11 +159,11 @@ def from_xarray(dataset: Any) -> dict[str, Uncertain]:
             return from_xarray(opened)
     if not hasattr(dataset, "data_vars"):
         raise TypeError(f"expected an xarray.Dataset or a path, not {type(dataset).__name__}")
-    names = [name for name in dataset.data_vars if _components(dataset[name])]
+    names = [name for name in dataset.data_vars if components_of(dataset[name])]
     if not names:
         raise ValueError("no variable of the dataset has the attribute unc_comps")
     log = Log()
-    values = _values(dataset, names, None, log)
+    values = values_of(dataset, names, None, log)
     found = {name: _as_spectrum(dataset[name], values[name], None, log) for name in names}
     for doubt in log.doubts:
         warn(doubt)
@@ -170,7 +173,7 @@ def from_xarray(dataset: Any) -> dict[str, Uncertain]:
 def spectrum_in(path: Path, options: Options, log: Log) -> tuple[str, Uncertain, str]:
     """Return the name, the value and the unit of the spectrum in a netCDF file."""
     with _opened(path) as dataset:
-        errors = {name for variable in dataset.values() for name in _components(variable)}
+        errors = {name for variable in dataset.values() for name in components_of(variable)}
         spectra = [
             name
             for name, variable in dataset.items()
@@ -182,8 +185,8 @@ def spectrum_in(path: Path, options: Options, log: Log) -> tuple[str, Uncertain,
         if len(names) != 1:
             raise ValueError(f"pass column= with one of its spectra: {', '.join(spectra)}")
         variable = dataset[names[0]]
-        log.note(f"Variable: {names[0]}; its uncertainty: {_components(variable) or 'none'}.")
-        value = _values(dataset, names, options.name, log)[names[0]]
+        log.note(f"Variable: {names[0]}; its uncertainty: {components_of(variable) or 'none'}.")
+        value = values_of(dataset, names, options.name, log)[names[0]]
         spectrum = _as_spectrum(variable, value, options.wavelength_unit, log)
         return names[0], spectrum, str(variable.attrs.get("units", ""))
 
@@ -203,127 +206,6 @@ def _opened(path: Path) -> Iterator[Any]:
         limits.CELLS.check(sum(math.prod(variable.shape) for variable in file.variables.values()))
         store = xarray.backends.NetCDF4DataStore(file)
         yield xarray.open_dataset(store, decode_times=False, decode_timedelta=False)
-
-
-def _names(attribute: Any) -> list[str]:
-    """netCDF stores a list of one string as the string."""
-    return [str(name) for name in np.atleast_1d(attribute) if str(name)]
-
-
-def _components(variable: Any) -> list[str]:
-    return _names(variable.attrs.get("unc_comps", []))
-
-
-def _variable(dataset: Any, name: str, user: str) -> Any:
-    if name not in dataset.variables:
-        raise ValueError(f"{user} refers to {name!r}, which is not in the dataset")
-    return dataset[name]
-
-
-def _values(dataset: Any, names: list[str], label: str | None, log: Log) -> dict[str, Uncertain]:
-    """Each variable as its mean plus u times errors of unit variance."""
-    errors = _joint_errors(dataset, label) if len(names) > 1 else {}
-    values = {}
-    for name in names:
-        variable = dataset[name]
-        mean = checks.finite(variable.values, name)
-        value = wrap(node_of(mean))
-        for key in _components(variable):
-            component = _variable(dataset, key, name)
-            if set(component.dims) != set(variable.dims):
-                raise ValueError(f"{key} does not have the dimensions of {name}")
-            u = checks.non_negative(component.transpose(*variable.dims).values, key)
-            unit, own = variable.attrs.get("units"), component.attrs.get("units")
-            if own == "%":
-                u = u / 100 * mean
-            elif own is not None and unit is not None and own != unit:
-                raise ValueError(f"{key} is in {own!r} but {name} in {unit!r}; convert one of them")
-            if key not in errors:  # a component that two variables list is one error
-                errors[key] = _errors(dataset, key, label or key, log)
-            order = [component.dims.index(dim) for dim in variable.dims]
-            value = value + u * np.transpose(errors[key], order)
-        values[name] = value
-    return values
-
-
-def _joint_errors(dataset: Any, label: str | None) -> dict[str, Uncertain]:
-    """The errors of the components that `to_xarray` wrote together."""
-    if _JOINT not in dataset.variables:
-        return {}
-    keys = [f"u_{name}" for name in _names(dataset[_JOINT].attrs.get(_MEMBERS, []))]
-    sizes = [dataset[key].size if key in dataset.variables else -1 for key in keys]
-    if -1 in sizes or dataset[_JOINT].shape != (sum(sizes),) * 2:
-        raise ValueError(
-            f"{_JOINT} no longer fits the variables, as after selecting from the dataset; select "
-            "after reading it, or drop that variable to take the others as independent"
-        )
-    joint = multivariate_normal(
-        np.zeros(sum(sizes)), dataset[_JOINT].values, name=label or "dataset"
-    )
-    stops = np.cumsum(sizes)
-    return {
-        key: joint[stop - size : stop].reshape(dataset[key].shape)
-        for key, size, stop in zip(keys, sizes, stops, strict=True)
-    }
-
-
-def _errors(dataset: Any, key: str, label: str, log: Log) -> Uncertain:
-    """Errors of unit variance in the shape of a component, correlated as its attributes say."""
-    component = dataset[key]
-    groups = _groups(dataset, key)
-    counts = [math.prod(component.sizes[dim] for dim in dims) for dims, _ in groups]
-    shape = [
-        count if root is None else len(root)
-        for count, (_, root) in zip(counts, groups, strict=True)
-    ]
-    pdf = str(component.attrs.get("pdf_shape", "gaussian")).lower()
-    mixed = any(root is not None and len(root) > 1 for _, root in groups)
-    errors: Any
-    if pdf in ("rectangular", "tophat") and not mixed:
-        errors = rectangular(np.zeros(shape), 3**0.5, name=label)
-    else:
-        if pdf not in ("gaussian", "normal"):
-            log.doubt(f"{key} has the pdf_shape {pdf!r}; it keeps its covariance but is normal.")
-        errors = normal(np.zeros(shape), 1, name=label)
-    for axis, (_, root) in enumerate(groups):
-        if root is not None:
-            errors = np.swapaxes(np.swapaxes(errors, axis, -1) @ root, axis, -1)
-    order = [dim for dims, _ in groups for dim in dims]
-    errors = errors.reshape([component.sizes[dim] for dim in order])
-    return errors.transpose([order.index(dim) for dim in component.dims])
-
-
-def _groups(dataset: Any, key: str) -> list[tuple[list[str], Array | None]]:
-    """The component's dimensions in groups, each with the root of its correlation, or None."""
-    component, groups = dataset[key], []
-    for attribute, listed in component.attrs.items():
-        if not re.fullmatch(r"err_corr_\d+_dim", attribute):
-            continue
-        dims = [dim for dim in component.dims if dim in _names(listed)]
-        count = math.prod(component.sizes[dim] for dim in dims)
-        form = component.attrs.get(attribute.replace("_dim", "_form"))
-        parameters = _names(component.attrs.get(attribute.replace("_dim", "_params"), []))
-        if not dims or form == "random":
-            continue
-        if form == "systematic":
-            groups.append((dims, np.ones((1, count))))
-        elif form == "err_corr_matrix" and parameters:
-            limits.MATRIX.check(count)
-            corr = _variable(dataset, parameters[0], key).values
-            root = covariance_root(corr, count, parameters[0])
-            variances = np.diag(corr)
-            if not (np.isclose(variances, 1, atol=0.02) | (variances == 0)).all():
-                raise ValueError(f"{parameters[0]} is no correlation matrix: its diagonal is not 1")
-            groups.append((dims, root))
-        else:
-            raise ValueError(
-                f"{key} has the error-correlation form {form!r}; only 'random', 'systematic' and "
-                "'err_corr_matrix' are read"
-            )
-    described = [dim for dims, _ in groups for dim in dims]
-    if len(set(described)) < len(described):
-        raise ValueError(f"{key} gives one dimension two error-correlation forms")
-    return [*groups, *(([dim], None) for dim in component.dims if dim not in described)]
 
 
 def _wavelength_dimension(variable: Any) -> str | None:

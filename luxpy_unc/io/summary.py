@@ -21,10 +21,19 @@ class Part:
     value: Uncertain
     wavelengths: Array | None = None
 
+    def spectra(self) -> list[Any]:
+        """A name for each spectrum; several go by their row in the luxpy array."""
+        if self.value.ndim == 1:
+            return [self.name]
+        rows = range(1, len(self.value) + 1)
+        return [f"{self.name}[{row}]" if self.name else row for row in rows]
+
     def labels(self) -> list[str]:
         """A name for each element, such as "XYZ[0, 1]"."""
         if not self.value.shape:
             return [self.name]
+        if self.wavelengths is not None:
+            return [f"{row}({at:.12g} nm)" for row in self.spectra() for at in self.wavelengths]
         return [f"{self.name}{list(index)}" for index in np.ndindex(self.value.shape)]
 
 

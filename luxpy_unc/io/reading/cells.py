@@ -39,7 +39,7 @@ def number(cell: str, mark: str) -> float | None:
     if not cell.isascii():
         if any(char.isdigit() and not char.isdecimal() for char in cell):  # 10² is not 102
             return None
-        cell = plain(cell)
+        cell = plain(cell).removeprefix("±").lstrip()
     if not _NUMBER[mark].fullmatch(cell):
         return None
     bare = re.sub(rf"[^\deEdD+{mark}-]", "", cell)
@@ -48,7 +48,7 @@ def number(cell: str, mark: str) -> float | None:
 
 def labelled(cell: str) -> tuple[str, str] | None:
     """Split a cell such as "380 nm" or "1.5 %" into its figure and the label around it."""
-    match = _LABELLED.fullmatch(plain(cell)) if len(cell) <= _LONGEST_NUMBER else None
+    match = _LABELLED.fullmatch(plain(cell).lstrip("± ")) if len(cell) <= _LONGEST_NUMBER else None
     if match is None or (match[1] and "%" in match[3]):
         return None
     return match[2], f"{(match[1] or '').strip()} {match[3]}".strip()

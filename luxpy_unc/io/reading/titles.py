@@ -14,7 +14,8 @@ _WAVELENGTH = re.compile(
 )
 _NOT_A_SERIES = re.compile(r"peak|dominant|centroid|cent(?:er|re)|start|stop|\bend\b|step", re.I)
 _UNCERTAINTY = re.compile(
-    r"uncert|unsicher|incert|onzeker|不確か|不确定|±|\+/-|σ|\bk ?= ?\d"
+    r"uncert|unsicher|incert|onzeker|不確か|不确定|\+/-|σ|\bk ?= ?\d"
+    r"|(?<![^ -~])±(?![^ -~])"  # not amid other signs, as in text of the wrong code page
     r"|(?<![a-z])(?:unc|std|stde?v|stderr|st\.? ?dev|r?sd|sigma|err|error)(?![a-z])"
     r"|standard[ _]?(?:dev|abw)|(?<![\w/(\[])u(?:c|rel|abs|\d\d)?(?![^\W_]|['′*])|_u$",
     re.I,
