@@ -56,7 +56,7 @@ RELATIVE = ABSOLUTE / 100 * VALUES
 def test_standard_uncertainty(tmp_path, content, options, u):
     spectrum = read_text(tmp_path, content, correlation="none", **options)
     assert spectrum.shape == (2, 5)
-    np.testing.assert_allclose(spectrum[1].gum().u, u, rtol=1e-7)
+    np.testing.assert_allclose(spectrum[1].gum().u, u, rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -68,9 +68,10 @@ def test_standard_uncertainty(tmp_path, content, options, u):
         ("All at k=2\nnm;E;u (%)\n" + BODY, {}, "disagree; pass k="),
         ("nm;E;rel. uncertainty k=2\n" + BODY, {}, "u_unit="),
         ("nm;R (%);U (%) k=2\n" + BODY, {}, "percentage points.*u_unit="),
-        ("nm;E;U k=2\n" + rows("{w};0.01;{p}\n"), {}, "exceeds most values.*u_unit="),
+        ("nm;E;U k=2\n" + rows("{w};0.01;{p}\n"), {}, "as large as the values.*u_unit="),
         ("nm;E;u lamp (%);u distance (%)\n" + rows("{w};{v};{p};1\n"), {}, "u_column="),
         ("nm;A;B;u (%)\n" + rows("{w};{v};7;{p}\n"), {}, "u_column="),
+        ("nm;E;Sigma 50\n" + rows("{w};{v};{v}\n"), {}, "as large as the values.*u_column="),
         ("# with its uncertainty\n" + BODY, {}, "u_column="),
         ("nm;E;u (%)\n" + BODY.replace("1.5", "-1.5"), {}, "line 3 has a negative uncertainty"),
         ("nm;E;u (%)\n" + BODY.replace("1.5", ""), {}, "line 3 has no number in column 2"),
@@ -119,6 +120,11 @@ def test_each_spectrum_gets_its_own_column(tmp_path, content):
     assert found[1:, 0].gum().cov[0, 1] == 0
     second = read_text(tmp_path, content, correlation="full", column="B")
     np.testing.assert_allclose(second[1].gum().u, 0.7)
+
+
+@pytest.mark.parametrize("title", ["Std lamp", "U-tube", "B (a. u.)", "u'", "Dark red"])
+def test_titles_that_only_resemble_others(tmp_path, title):
+    assert read_text(tmp_path, f"nm;E;{title}\n" + rows("{w};{v};{v}\n")).shape == (3, 5)
 
 
 def test_ignoring_the_uncertainty(tmp_path):

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 import luxpy_unc as lu
 from tests.support import LED, SIGMAS, ptb_table
 
-pytestmark = pytest.mark.filterwarnings("ignore:The return type of `Dataset.dims`")
+pytestmark = pytest.mark.filterwarnings(  # obsarray's own
+    "ignore:The return type of `Dataset.dims`", "ignore:Duplicate dimension names"
+)
 
 TABLE = np.array([[400.0, 500, 650], [1, 2, 4]])
 COV = np.array([[4, 1, 0.5], [1, 9, -2], [0.5, -2, 1]]) * 1e-4
@@ -179,7 +181,7 @@ def theirs(xr):
     dataset.unc["E"]["scale"] = (
         dims,
         ones,
-        {"units": "%", "err_corr": whole, "pdf_shape": "rectangular"},
+        {"units": "%", "err_corr": whole},
     )
     dataset.unc["E"]["lamp"] = dims, 0.03 * ones, {"units": "W", "err_corr": mixed}
     return dataset
@@ -200,6 +202,7 @@ def test_we_read_obsarrays_components(tmp_path, xr, through_a_file):
 def test_a_rectangular_component_keeps_its_bounds(xr):
     dataset = theirs(xr)
     dataset["E"].attrs["unc_comps"] = "scale"
+    dataset["scale"].attrs["pdf_shape"] = "rectangular"
     draws = lu.from_xarray(dataset.transpose("wavelength", ...))["E"][2, 0].draws
     assert np.abs(draws / 3 - 1).max() == pytest.approx(0.01 * 3**0.5, rel=2e-3)
 

@@ -28,7 +28,7 @@ def test_a_workbook_goes_by_content_and_sheet(tmp_path):
     points = TABLE.T.tolist()
     sheets = {"About": [["Simulated"]], "Lamp": [[], ["Run 2"], *([None, *p] for p in points)]}
     np.testing.assert_array_equal(lu.read_spectrum(workbook(tmp_path, sheets)).nominal, TABLE)
-    sheets["Typed"] = [[str(w), str(2 * v).replace(".", ",")] for w, v in points]
+    sheets["Typed"] = [[f"{w:g}", str(2 * v).replace(".", ",")] for w, v in points]
     path = workbook(tmp_path, sheets)
     with pytest.raises(ValueError, match=r"table=.*sheet 'Lamp'.*sheet 'Typed'"):
         lu.read_spectrum(path)

@@ -80,7 +80,9 @@ def _table(top: Row, body: list[Row], places: range, context: str) -> Table:
         return tuple(filter(None, (row.cell(at) for at in range(min(places.start, 3)))))
 
     columns = [_series(row, n, places, heading(row)) for n, row in enumerate(body, 1)]
-    wavelengths = _series(top, 0, places, heading(top)[-1:])
+    # Several cells before the wavelengths are the titles of other columns.
+    corner = [cell for cell in heading(top) if places.start == 1 or titles.is_wavelength(cell)]
+    wavelengths = _series(top, 0, places, (*corner,))
     table = Table(wavelengths, columns, [top.line] * len(places), context)
     table.label = f"lines {top.line}-{body[-1].line}"
     for at in (places.start - 1, places.stop):  # column 0 may number the spectra

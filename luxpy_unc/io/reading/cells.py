@@ -61,7 +61,7 @@ def is_numeric(cell: str) -> bool:
 
 def is_spoilt(cell: str) -> bool:
     """Whether a cell that holds no number looks as if it had been meant to."""
-    return bool(re.fullmatch(r"|#\S+|nan|n/?a|-?inf\w*|.*(?:\d{3}|\d[.,]\d).*", cell, re.I))
+    return bool(re.fullmatch(r"|#\S+|nan|n/?a|-?inf\w*|\d.*|.*(?:\d{3}|\d[.,]\d).*", cell, re.I))
 
 
 def decimal_mark(rows: Iterable[Sequence[str]], separator: str) -> str:

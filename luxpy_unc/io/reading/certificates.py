@@ -101,14 +101,10 @@ def absolute(
             "with another column, or u_column=False"
         )
     u = figures * (own[0].factor / unit.factor if own and unit else 1)
-    if (
-        options.u_unit is None
-        and not own
-        and (u > np.abs(values)).mean() > 0.5
-        and not _STANDARD.search(column.title)
-    ):
+    if options.u_unit is None and not own and u.sum() > 0.5 * np.abs(values).sum() > 0:
         raise ValueError(
-            f"as an absolute uncertainty, column {column} exceeds most values; {_ASK_UNIT}"
+            f"as an absolute uncertainty, column {column} is about as large as the values; "
+            f"{_ASK_UNIT}, or u_column=False if it is none"
         )
     return u, "absolute"
 

@@ -1,7 +1,7 @@
 """A file's spectra and their stated uncertainty, as checked, plain arrays."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -149,6 +149,8 @@ def _unit(table: Table, columns: list[Column]) -> units.Unit | None:
 def _uncertainties(
     table: Table, chosen: Selection, points: Array, read: Contents, options: Options, log: Log
 ) -> Array:
+    if chosen.matrix and options.u_unit is None and chosen.uncertainties[0].title.lower() == "std":
+        options = replace(options, u_unit="absolute")  # the layout defines it so
     rows = []
     for spectrum, values, column in zip(
         chosen.values, read.values, chosen.uncertainties, strict=True

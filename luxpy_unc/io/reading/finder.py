@@ -66,6 +66,8 @@ def _evidence(table: Table, options: Options) -> int:
     quantity = titles.kind_of_unit(title)
     if counts or other or quantity or not np.isfinite(values).all():
         return 0
+    if _runs_down(table) and len(values) < 4 and not _is_first(table):
+        return 0
     unit = units.likely_wavelength_unit(values)
     return 2 if unit == "nm" else int(bool(unit or options.wavelength_unit))
 

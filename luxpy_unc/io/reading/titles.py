@@ -17,11 +17,14 @@ _UNCERTAINTY = re.compile(
     r"uncert|unsicher|incert|onzeker|不確か|不确定|\+/-|σ|\bk ?= ?\d"
     r"|(?<![^ -~])±(?![^ -~])"  # not amid other signs, as in text of the wrong code page
     r"|(?<![a-z])(?:unc|std|stde?v|stderr|st\.? ?dev|r?sd|sigma|err|error)(?![a-z])"
-    r"|standard[ _]?(?:dev|abw)|(?<![\w/(\[])u(?:c|rel|abs|\d\d)?(?![^\W_]|['′*])|_u$",
+    r"(?![. _]*(?:lamp|source|illum|led|cell|white|det|ref))"
+    r"|standard[ _]?(?:dev|abw)|(?<![\w/(\[.])(?<!\ba\. )(?<!arb\. )"
+    r"u(?:c|rel|abs|\d\d)?(?![^\W_]|['′*-])|_u$",
     re.I,
 )
 _INDEX = re.compile(
-    r"(?:#|no\.?|nr\.?|i|id|index|row|pi?x(?:el)?(?: ?\W*(?:no|number|#)\W*)?|unnamed: \d+)", re.I
+    r"(?:#|no\.?|nr\.?|i|id|index|row|pi?x(?:el)?(?: ?\W*(?:no|number|#)\W*)?|unnamed: \d+)",
+    re.I,
 )
 _COVERAGE = re.compile(r"k|coverage[ _]factor.{0,6}|erweiterungsfaktor.{0,6}", re.I)
 _FREEDOM = re.compile(r"(?:effective )?degrees of freedom.*|dof|[νv]_? ?eff", re.I)

@@ -27,7 +27,7 @@ _POWER = re.compile(
 _DIVISOR = re.compile(
     r"(?:[\s/·⋅*._()]|per)*(sq(?:uare|\.)? ?)?"
     r"(nanomet(?:er|re)|micromet(?:er|re)|micron|centimet(?:er|re)|met(?:er|re)|steradian"
-    r"|nm|[μu]m|cm|mm|sr|m|å)(?: ?(?:\^|\*\*)?[({]?-?([123])[)}]?(?![\d.]\d))?(?![a-ln-rtv-z])"
+    r"|nm|[μu]m|cm|mm|sr|m|å)(?: ?(?:\^|\*\*)?[({]?-?([123])[)}]?(?![\d.]\d)|(?![a-ln-rtv-z]))"
 )
 _LENGTHS = {"nanomet": -9, "nm": -9, "micro": -6, "μm": -6, "um": -6, "centimet": -2, "cm": -2}
 _LENGTHS |= {"mm": -3, "m": 0, "å": -10}
@@ -47,6 +47,8 @@ def radiometric(text: str) -> list[Unit]:
     lower = text.lower() if len(text.lower()) == len(text) else text
     found = []
     for power in _POWER.finditer(lower):
+        if re.search(r"(?:/|per) ?\(?$", lower[: power.start()][-6:]):  # a responsivity
+            continue
         exponent = int(power[1] or 0) + _PREFIXES[power[2]]
         per, end = [], power.end()
         while divisor := _DIVISOR.match(lower, end):
