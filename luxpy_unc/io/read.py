@@ -103,7 +103,7 @@ def read_spectrum(
     >>> print(f"{lamp[1, 1].nominal:.4f} {lamp[1, 1].gum().u:.4f}")
     0.0800 0.0006
     """
-    return read(
+    reading = read(
         path,
         column=column,
         u_column=u_column,
@@ -118,7 +118,13 @@ def read_spectrum(
         encoding=encoding,
         skip_missing=skip_missing,
         name=name,
-    ).spectrum
+    )
+    if si and reading.unit is None:
+        warn(
+            f"{Path(path).name}: It states no radiometric unit, so si=True converted nothing. "
+            "Leave it out, and scale the values yourself if they need it."
+        )
+    return reading.spectrum
 
 
 def read(path: str | os.PathLike[str], **given: Any) -> Reading:

@@ -122,7 +122,7 @@ def test_each_spectrum_gets_its_own_column(tmp_path, content):
     np.testing.assert_allclose(second[1].gum().u, 0.7)
 
 
-@pytest.mark.parametrize("title", ["Std lamp", "U-tube", "B (a. u.)", "u'", "Dark red"])
+@pytest.mark.parametrize("title", ["Std lamp", "U-tube", "B (a. u.)", "u'", "Dark red", "k"])
 def test_titles_that_only_resemble_others(tmp_path, title):
     assert read_text(tmp_path, f"nm;E;{title}\n" + rows("{w};{v};{v}\n")).shape == (3, 5)
 
@@ -222,10 +222,15 @@ def test_per_micrometre(tmp_path):
     assert (reading.unit, reading.names) == ("W/m²/nm", ("E (W/m2/um)",))
 
 
+def test_si_without_a_stated_unit(tmp_path):
+    with pytest.warns(lu.UncertaintyWarning, match="converted nothing"):
+        np.testing.assert_array_equal(read_text(tmp_path, rows(), si=True).nominal, TABLE)
+
+
 def test_a_unit_in_another_code_page(tmp_path):
     content = ("nm,E (μW/cm2/nm)\n" + rows()).encode("cp932")
     with pytest.warns(lu.UncertaintyWarning, match="not understood.*encoding="):
-        read_text(tmp_path, content, si=True)
+        read_text(tmp_path, content)
     assert read_text(tmp_path, content, si=True, encoding="cp932").nominal[1, 0] == 0.005
 
 
@@ -234,4 +239,4 @@ def test_a_meters_illuminance_tells_its_unit(tmp_path):
     # The area under V(λ) is 106.857 nm, so 1 mW/m²/nm is 72.98 lx.
     assert read_text(tmp_path, f"LUX\t72.98\n{body}", si=True).nominal[1, 0] == 0.001
     with pytest.warns(lu.UncertaintyWarning, match="states 500 lx, but its values give 729"):
-        assert read_text(tmp_path, f"LUX\t500\n{body}", si=True).nominal[1, 0] == 1
+        assert read_text(tmp_path, f"LUX\t500\n{body}").nominal[1, 0] == 1

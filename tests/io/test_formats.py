@@ -142,7 +142,7 @@ def test_a_file_past_the_size_limit_is_not_opened(tmp_path):
     path = written(tmp_path, rows())
     with path.open("r+b") as file:
         file.truncate(limits.BYTES.most + 1)  # sparse
-    with pytest.raises(ValueError, match="limit is 2,000,000,000 bytes"):
+    with pytest.raises(ValueError, match="limit is 4,000,000,000 bytes"):
         lu.read_spectrum(path)
 
 

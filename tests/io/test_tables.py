@@ -56,10 +56,12 @@ SAME = {
     "pandas index": rows("{i},{w},{v}\n"),
     "R": '"wl" "E"\n' + rows('"{i}" {w} {v}\n'),
     "wavelengths last": "Signal,Wavelength\n" + rows("{v},{w}\n"),
+    "wavenumbers too": "nm,Wavenumber (1/cm),E\n" + rows("{w},2{i}000,{v}\n"),
     "remarks": "nm,E,Remark\n" + rows("{w},{v},ok\n"),
     "dates": "Date,nm,E\n" + rows("2024-01-0{i},{w},{v}\n"),
     "other language": "Hullámhossz;Jel\n" + rows("{w};{v}\n", ","),
     "in rows": "".join(ACROSS),
+    "in rows with a remark": ACROSS[0] + "Lamps\n" + ACROSS[1],
     "in named rows": "Simulated\nWavelength," + ACROSS[0] + "lamp," + ACROSS[1],
     "in rows after other figures": "id,lux,CCT," + ACROSS[0] + "7,120.5,3000," + ACROSS[1],
     "in labelled rows": "Time,400nm,450nm,500nm,550nm,600nm,CCT\n12:00,0.5,1.25,12.375,1234.5,3,2856",
@@ -152,6 +154,8 @@ def test_the_named_option_settles_it(tmp_path, case, options, expected):
         ("Number of Pixels in Spectrum: 9\n" + rows(), "announces 9 points"),
         (rows() + "65O.0,7\n", "Line 6 was skipped"),
         ("".join(LINES[:2]) + "Gain doubled\n" + "".join(LINES[2:]), "'Gain doubled', was skipped"),
+        ("nm,E × 10³\n" + rows(), "power of ten"),
+        ("".join(ACROSS) + "0.5,1.25", "Line 3 has too few values"),
         (rows() + "2024,12\n", "2024 in line 6 lies far"),
     ],
 )
@@ -159,7 +163,7 @@ def test_a_guess_is_never_silent(tmp_path, content, message):
     with pytest.warns(lu.UncertaintyWarning, match=message) as caught:
         spectrum = read_text(tmp_path, content)
     np.testing.assert_array_equal(spectrum.nominal[:2, :5], TABLE)
-    assert "luxpy_unc" not in caught[0].filename.split("/")[-2:]
+    assert caught[0].filename.endswith("samples.py")  # the caller's line
 
 
 @pytest.mark.parametrize(

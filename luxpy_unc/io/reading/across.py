@@ -23,10 +23,19 @@ def tables(rows: Sequence[Row]) -> Iterator[Table]:
         stop = index + 1
         while places and stop < len(rows) and _holds_values(rows[stop], rows[index], places):
             stop += 1
-        body = [row for row in rows[index + 1 : stop] if not row.comment]
+        body = [row for row in rows[index + 1 : stop] if not _is_remark(row)]
         if places and body:
-            around = [*rows[max(index - _CONTEXT_ROWS, 0) : index], *rows[stop:][:_CONTEXT_ROWS]]
-            yield _table(rows[index], body, places, headers.context(around))
+            around = [
+                *rows[max(index - _CONTEXT_ROWS, 0) : index],
+                *rows[stop : stop + _CONTEXT_ROWS],
+            ]
+            around += filter(_is_remark, rows[index + 1 : stop])
+            table = _table(rows[index], body, places, headers.context(around))
+            if stop < len(rows) and rows[stop].count > 1 and not _wavelength_places(rows[stop]):
+                table.doubts.append(
+                    f"Line {rows[stop].line} has too few values, so it and the rest were skipped."
+                )
+            yield table
         index = stop
 
 
@@ -55,8 +64,12 @@ def _wavelength_places(row: Row) -> range | None:
     return None
 
 
+def _is_remark(row: Row) -> bool:
+    return row.comment or (len(row.texts) <= 2 and not row.count)
+
+
 def _holds_values(row: Row, wavelengths: Row, places: range) -> bool:
-    if row.comment:
+    if _is_remark(row):
         return True
     part = row.numbers[places.start : places.stop]
     repeats = np.array_equal(part, wavelengths.numbers[places.start : places.stop])

@@ -57,7 +57,8 @@ def coverage_factor(column: Column, context: str, options: Options, log: Log) ->
             found = around | {1.0} | ({2.0} if _EXPANDED.search(remarks) else set())
         elif not found and _STANDARD.search(remarks) and not _EXPANDED.search(remarks):
             found = {1.0}
-    if len(found) != 1 or 0 in found or (expanded and found == {1.0}):
+    found = {k for k in found if 1 <= k <= (np.inf if own else 4)}  # else some other k
+    if len(found) != 1 or (expanded and found == {1.0}):
         fault = "is stated in ways that disagree" if found else "is not stated"
         raise ValueError(
             f"the coverage factor of column {column} {fault}; pass k= (1 for a standard "

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...checks import Array
 from . import certificates, finder, limits, sources, titles, units
+from .cells import plain
 from .options import Options
 from .selection import Selection, select
 from .table import Column, Log, Table
@@ -55,6 +56,12 @@ def contents(path: Path, options: Options, log: Log) -> Contents:
         )
     if result.unit is None and not np.array_equal(wavelengths, axis.values[points]):
         log.note("The values were not rescaled; luxpy takes a spectral density to be per nm.")
+    for column in (*chosen.values, *chosen.uncertainties):
+        rest = plain(column.title)
+        for unit in units.radiometric(rest):
+            rest = rest.replace(unit.text, "")
+        if titles.has_power_of_ten(rest):
+            log.doubt(f"The power of ten in the title of column {column} was not applied.")
     if chosen.uncertainties:
         result.u = _uncertainties(table, chosen, points, result, options, log)
     if chosen.matrix and (options.correlation is None or result.u is None):
@@ -125,7 +132,7 @@ def _check_order(table: Table, points: Array, log: Log) -> None:
             f"the wavelength in {table.line_word} {line}, {values.min():g}, is not positive"
         )
     for end, rest in ((0, steps[1:]), (-1, steps[:-1])):
-        if len(rest) >= 3 and abs(steps[end]) > 20 * np.abs(rest).max():
+        if len(rest) >= 3 and abs(steps[end]) > 10 * np.abs(rest).max():
             log.doubt(
                 f"The wavelength {values[end]:g} in {table.line_word} {table.lines[points[end]]} "
                 "lies far from the others; remove it if it is not part of the spectrum."

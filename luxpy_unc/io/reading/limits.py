@@ -12,9 +12,10 @@ class Limit(NamedTuple):
             raise ValueError(f"it is too large: the limit is {self.most:,} {self.what}")
 
 
-# A 4,096-pixel file in the 19NRM02 layout has 34 million cells in about 750 MB.
-BYTES = Limit(2_000_000_000, "bytes")
-CELLS = Limit(100_000_000, "cells")
+# A 4,096-pixel file in the 19NRM02 layout has 34 million cells in about 730 MB. These two
+# leave room for the largest MATRIX.
+BYTES = Limit(4_000_000_000, "bytes")
+CELLS = Limit(150_000_000, "cells")
 LINES = Limit(250_000, "lines")
 LINE_LENGTH = Limit(2_000_000, "characters in a line")
 TEXT_CELLS = Limit(1_000_000, "cells of text")

@@ -64,6 +64,7 @@ def _sorted(
 ) -> tuple[list[Column], list[Column]]:
     """Return the columns that may be spectra, and those titled as uncertainties."""
     spectra, errors = [], []
+    uncertain = bool(given) or any(titles.is_uncertainty(column.title) for column in columns)
     titled = bool(table.wavelengths.heading) and table.wavelengths.line is None
     for column in columns:
         title = column.title
@@ -78,6 +79,8 @@ def _sorted(
             log.doubt(f"Column {column} was not used; lu.WavelengthShift adds such an error.")
         elif titles.is_uncertainty(title):
             errors.append(column)
+        elif uncertain and titles.is_coverage_factor(title):
+            continue
         elif titles.is_auxiliary(title) or (numbers < len(column.faults) and len(columns) > 1):
             log.note(f"Column {column} is no spectrum and was left out.")
         else:

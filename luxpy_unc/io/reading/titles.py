@@ -28,9 +28,14 @@ _INDEX = re.compile(
 )
 _COVERAGE = re.compile(r"k|coverage[ _]factor.{0,6}|erweiterungsfaktor.{0,6}", re.I)
 _FREEDOM = re.compile(r"(?:effective )?degrees of freedom.*|dof|[νv]_? ?eff", re.I)
+_CONDITION = re.compile(
+    r"wave ?number|frequency|photon energy|raman shift|(?:integration )?time(?:stamp)?|date"
+    r"|temperature",
+    re.I,
+)
 _BANDWIDTH = re.compile(r"band ?(?:width|pass)|fwhm", re.I)
 _RAW = re.compile(
-    r"(?<![a-z])(?:dark|background|dunkel\w*)(?![a-z])"
+    r"(?<![a-z])(?:dark|raw|background|dunkel\w*)(?![a-z])"
     r"(?! ?(?:red|green|blue|skin|gr[ae]y))|^d$",
     re.I,
 )
@@ -77,7 +82,14 @@ def is_coverage_factor(title: str) -> bool:
 def is_auxiliary(title: str) -> bool:
     """Whether the column describes the measurement and is no spectrum."""
     title = plain(title)
-    return bool(_FREEDOM.fullmatch(title) or _BANDWIDTH.match(title)) or is_coverage_factor(title)
+    condition = _CONDITION.fullmatch(without_brackets(title))
+    return bool(condition or _FREEDOM.fullmatch(title) or _BANDWIDTH.match(title))
+
+
+def has_power_of_ten(title: str) -> bool:
+    return bool(
+        re.search(r"[x×*·] ?10|(?<![\w.-])(?:10 ?\^|10[+-]\d|1e[+-]?\d)", plain(title), re.I)
+    )
 
 
 def is_raw(title: str) -> bool:
