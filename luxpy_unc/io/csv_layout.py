@@ -101,9 +101,10 @@ def from_csv(
                 "it does not begin with ;wl;mean;std;cov_0 and a row of numbers; "
                 "lu.read_spectrum reads other tables"
             )
-        if start[1].number(where["wl"]) == 0:
+        first = start[1].number(where["wl"])
+        if first == 0:
             return _values(text.rows(None)[1:], where, name or file.name)
-    return read_spectrum(file, name=name)
+    return read_spectrum(file, name=name, wavelength_unit="nm" if first > 100 else None)
 
 
 def _values(rows: list[Row], where: dict[str, int], name: str) -> Uncertain | dict[str, Uncertain]:

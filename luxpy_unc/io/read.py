@@ -15,8 +15,7 @@ from ..errors import warn
 from ..spectra.basis import Maham
 from ..spectra.effect import Effect
 from ..spectra.noise import Correlated, Covariance, Uncorrelated
-from ..spectra.spectrum import UncertainSpectrum, join, split
-from ..values.array import node_of, wrap
+from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from .datasets import spectrum_in
 from .reading import sources, units
 from .reading.contents import Contents, contents
@@ -166,7 +165,7 @@ def _from_table(found: Contents, file: Path, options: Options, log: Log) -> Read
         effects = _effects(found, factor, correlation, name)
         rows = np.vstack(
             [
-                effect.apply(found.wavelengths.copy(), wrap(node_of(row[None])))
+                spectrum([found.wavelengths, row], effect)[1]
                 for effect, row in zip(effects, rows, strict=True)
             ]
         )
@@ -263,9 +262,9 @@ def _from_netcdf(file: Path, options: Options, log: Log) -> Reading:
         applies = option.name in ("column", "si", "name", "wavelength_unit")
         if not applies and getattr(options, option.name) is not option.default:
             raise ValueError(f"{option.name}= does not apply to a netCDF file")
-    variable, spectrum, unit_text = spectrum_in(file, options, log)
+    variable, found, unit_text = spectrum_in(file, options, log)
     factor, unit = _scale(next(iter(units.radiometric(unit_text)), None), options.si, log)
-    wavelengths, values = split(spectrum)
+    wavelengths, values = split(found)
     names = [f"{variable} {n}" for n in range(len(values))] if len(values) > 1 else [variable]
     correlation = None if values._node.is_constant else "matrix"
     return Reading(join(wavelengths, values * factor), (*names,), unit, correlation, (*log.notes,))

@@ -127,6 +127,12 @@ def test_titles_that_only_resemble_others(tmp_path, title):
     assert read_text(tmp_path, f"nm;E;{title}\n" + rows("{w};{v};{v}\n")).shape == (3, 5)
 
 
+def test_a_read_spectrum_can_be_saved(tmp_path):
+    lamp = read_text(tmp_path, "nm;E;u (%)\n" + BODY, correlation="full")
+    lu.save(tmp_path / "lamp", lamp=lamp)
+    np.testing.assert_array_equal(lu.load(tmp_path / "lamp")["lamp"].draws, lamp.draws)
+
+
 def test_ignoring_the_uncertainty(tmp_path):
     found = read_text(tmp_path, "nm;E;U\n" + BODY, u_column=False)
     np.testing.assert_array_equal(found.nominal, TABLE)
@@ -199,6 +205,8 @@ def test_a_rounded_matrix_is_repaired(tmp_path):
         ("10^-3 W/m2/nm", "W/m²/nm", 1e-3),
         ("Le [W/(sr*sqm*nm)]", "W/m²/sr/nm", 1),
         ("µW/cm²/sr/nm", "W/m²/sr/nm", 1e-2),
+        ("E / (mW m-2 nm-1)", "W/m²/nm", 1e-3),
+        ("UnitY=mW/m2/nm", "W/m²/nm", 1e-3),
         ("mW/nm", "W/nm", 1e-3),
     ],
 )
@@ -238,5 +246,7 @@ def test_a_meters_illuminance_tells_its_unit(tmp_path):
     body = "".join(f"{w}nm\t1\n" for w in range(380, 781, 5))
     # The area under V(λ) is 106.857 nm, so 1 mW/m²/nm is 72.98 lx.
     assert read_text(tmp_path, f"LUX\t72.98\n{body}", si=True).nominal[1, 0] == 0.001
+    across = "No.,Ev[lx]," + ",".join(map(str, range(380, 781, 5))) + "\n1,72.98" + ",1" * 81
+    assert read_text(tmp_path, across, si=True).nominal[1, 0] == 0.001
     with pytest.warns(lu.UncertaintyWarning, match="states 500 lx, but its values give 729"):
         assert read_text(tmp_path, f"LUX\t500\n{body}").nominal[1, 0] == 1

@@ -57,14 +57,19 @@ SAME = {
     "R": '"wl" "E"\n' + rows('"{i}" {w} {v}\n'),
     "wavelengths last": "Signal,Wavelength\n" + rows("{v},{w}\n"),
     "wavenumbers too": "nm,Wavenumber (1/cm),E\n" + rows("{w},2{i}000,{v}\n"),
+    "watts": "Wavelength,Flux per wavelength\nnm,W/nm\n" + rows(),
+    "date next to the data": "Date,2024-01-05\n" + rows(),
+    "sentence next to the data": "# First time on the bench, room 4\n" + rows(),
     "remarks": "nm,E,Remark\n" + rows("{w},{v},ok\n"),
     "dates": "Date,nm,E\n" + rows("2024-01-0{i},{w},{v}\n"),
     "other language": "Hullámhossz;Jel\n" + rows("{w};{v}\n", ","),
     "in rows": "".join(ACROSS),
     "in rows with a remark": ACROSS[0] + "Lamps\n" + ACROSS[1],
+    "in rows after a time stamp": ",," + ACROSS[0] + "12:00,1577880001," + ACROSS[1],
     "in named rows": "Simulated\nWavelength," + ACROSS[0] + "lamp," + ACROSS[1],
     "in rows after other figures": "id,lux,CCT," + ACROSS[0] + "7,120.5,3000," + ACROSS[1],
-    "in labelled rows": "Time,400nm,450nm,500nm,550nm,600nm,CCT\n12:00,0.5,1.25,12.375,1234.5,3,2856",
+    "in labelled rows": "Time,400nm,450nm,500nm,550nm,600nm,CCT\n"
+    "12:00,0.5,1.25,12.375,1234.5,3,2856",
     "two steps": "nm,E\n400,0.5\n500,12.375\n600,3\n\nnm,E\n" + rows(),
 }
 
@@ -156,6 +161,7 @@ def test_the_named_option_settles_it(tmp_path, case, options, expected):
         ("".join(LINES[:2]) + "Gain doubled\n" + "".join(LINES[2:]), "'Gain doubled', was skipped"),
         ("nm,E × 10³\n" + rows(), "power of ten"),
         ("".join(ACROSS) + "0.5,1.25", "Line 3 has too few values"),
+        (rows() + "Gain,high\n650,7\n", "Line 7 looks like a part of the table"),
         (rows() + "2024,12\n", "2024 in line 6 lies far"),
     ],
 )

@@ -93,6 +93,9 @@ def _table(top: Row, body: list[Row], places: range, context: str) -> Table:
         return tuple(filter(None, (row.cell(at) for at in range(min(places.start, 3)))))
 
     columns = [_series(row, n, places, heading(row)) for n, row in enumerate(body, 1)]
+    for at in (at for at, title in top.texts.items() if headers.is_lux(title)):
+        for column, row in zip(columns, body, strict=True):
+            column.stated_lux = row.number(at)
     # Several cells before the wavelengths are the titles of other columns.
     corner = [cell for cell in heading(top) if places.start == 1 or titles.is_wavelength(cell)]
     wavelengths = _series(top, 0, places, (*corner,))
@@ -100,7 +103,8 @@ def _table(top: Row, body: list[Row], places: range, context: str) -> Table:
     table.label = f"lines {top.line}-{body[-1].line}"
     for at in (places.start - 1, places.stop):  # column 0 may number the spectra
         row = next((row for row in body if at > 0 and row.has_number(at)), None)
-        if row and is_spoilt(top.cell(at)) and not titles.is_wavelength(top.cell(at)):
+        untitled = not any(top.cell(before) for before in range(at + 1))  # such as time stamps
+        if row and is_spoilt(top.cell(at)) and not untitled:
             table.broken.append((top.line, top.cell(at)))
     return table
 

@@ -144,7 +144,7 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
         [row.line for row in body],
         headers.context([*around, *(row for row in rows[run[0] : run[-1]] if row.comment)]),
     )
-    lux_rows = [*filter(headers.states_lux, start_of_file)]
+    lux_rows = [row for row in start_of_file if any(map(headers.is_lux, row.texts.values()))]
     for at in used:
         if at != axis and filled[at]:
             column = Column(at, headings[at], block[:, at], faults.get(at, {}))

@@ -1,5 +1,7 @@
 """Deciding which of the tables that rows could hold are spectra, and which one is meant."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,6 +12,8 @@ from . import across, down, limits, titles, units
 from .cells import Row
 from .options import Key, Options
 from .table import Log, Table, listed
+
+_NEAR = 6  # rows, and steps of the grid
 
 
 def find(rows: Sequence[Row], options: Options) -> list[Table]:
@@ -44,7 +48,31 @@ def find(rows: Sequence[Row], options: Options) -> list[Table]:
     kept = [t for t in kept if _is_named(t) or len(t.lines) >= min(longest, 5)]
     if any(map(_is_named, kept)):
         kept = [t for t in kept if _is_named(t) or _evidence(t, options) > 1]
+    for table in filter(_runs_down, kept):
+        _note_strays(table, rows, kept)
     return _side_by_side(sorted(kept, key=lambda t: (t.lines[0], t.wavelengths.position)))
+
+
+def _note_strays(table: Table, rows: Sequence[Row], tables: list[Table]) -> None:
+    """Warn of rows near the table's ends that carry its grid on but belong to no table."""
+    axis, values = table.wavelengths.position, table.wavelengths.values
+    first, last = (bisect_left(rows, table.lines[end], key=lambda row: row.line) for end in (0, -1))
+    sides = (
+        (reversed(rows[max(first - _NEAR, 0) : first]), values[0], values[0] - values[1]),
+        (rows[last + 1 : last + 1 + _NEAR], values[-1], values[-1] - values[-2]),
+    )
+    for near, end, step in sides:
+        for row in near:
+            figure = re.fullmatch(r"\D{0,2}(\d+(?:\.\d+)?)\D{0,3}", row.cell(axis))
+            has_values = any(row.has_number(column.position) for column in table.columns)
+            elsewhere = any(_span(other)[0] <= row.line <= _span(other)[1] for other in tables)
+            if not figure or not has_values or row.comment or elsewhere or not step:
+                continue
+            if 0 < (float(figure[1]) - end) / step <= _NEAR and not table.doubts:
+                table.doubts.append(
+                    f"Line {row.line} looks like a part of the table, but other lines cut it off, "
+                    "so it was skipped; remove them if it belongs."
+                )
 
 
 def _runs_down(table: Table) -> bool:
@@ -52,8 +80,7 @@ def _runs_down(table: Table) -> bool:
 
 
 def _is_named(table: Table) -> bool:
-    heading = table.wavelengths.heading
-    return any(map(titles.is_wavelength, (*heading, *" ".join(heading[-1:]).split()[-1:])))
+    return any(map(titles.is_wavelength, table.wavelengths.heading))
 
 
 def _evidence(table: Table, options: Options) -> int:

@@ -61,9 +61,11 @@ def _is_fragment(cell: str) -> bool:
 def _titles(cells: dict[int, str], axis: int, row: Row) -> bool:
     """Whether the row next to the numbers holds titles, and not a setting with its value."""
     others = [at for at, cell in cells.items() if cell and at != axis]
-    has_figure = any(map(row.has_number, others))
     if titles.is_wavelength(cells[axis]):
         return True
+    if len(cells) == 2 and (row.comment or any(cells[at][0].isdigit() for at in others)):
+        return False
+    has_figure = any(map(row.has_number, others))
     return bool(others) and not (cells[axis] and (has_figure or cells[axis].endswith((":", "="))))
 
 
@@ -85,10 +87,10 @@ def stated_lux(rows: Sequence[Row], at: int | None = None) -> float | None:
     for row in rows:
         for place, label in row.texts.items():
             value = row.number(place + 1 if at is None else at)
-            if np.isfinite(value) and _LUX.fullmatch(plain(label)):
+            if np.isfinite(value) and is_lux(label):
                 return value
     return None
 
 
-def states_lux(row: Row) -> bool:
-    return any(_LUX.fullmatch(plain(label)) for label in row.texts.values())
+def is_lux(label: str) -> bool:
+    return bool(_LUX.fullmatch(plain(label)))

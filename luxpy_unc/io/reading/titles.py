@@ -7,12 +7,16 @@ from .cells import plain
 _WAVELENGTH = re.compile(
     r"wave[ _-]?len|wellenl|longueur|longitud de|lunghezza|comprimento|golflengte|v[aå]gl[aä]ngd"
     r"|aallonpituus|dalga ?boyu|длина волны|波長|波长|파장"
-    r"|^\W*(?:w|wl|wls|wv|wvl|wvlgth|wave|lambda|lam|λ)(?:[ _/,(\[]+(?:in )?(?:n|μ|u)?m\W*)?$"
+    r"|^\W*(?:wl|wls|wv|wvl|wvlgth|wave|lambda|lam|λ)(?:[ _/,(\[]+(?:in )?(?:n|μ|u)?m\W*)?$"
     r"|^\W*(?:λ|lambda|wl|wave) ?[(\[]|^\W*(?:nm|[μu]m|å|nanomet\w+|microns?)\W*$"
     r"|^spectral data \W?nm\W?$",
     re.I,
 )
-_NOT_A_SERIES = re.compile(r"peak|dominant|centroid|cent(?:er|re)|start|stop|\bend\b|step", re.I)
+_NOT_A_SERIES = re.compile(
+    r"peak|dominant|centroid|start|stop|\bend\b|step|range|interval|resolution|accuracy"
+    r"|(?:per|/) ?(?:unit )?wave",
+    re.I,
+)
 _UNCERTAINTY = re.compile(
     r"uncert|unsicher|incert|onzeker|不確か|不确定|\+/-|σ|\bk ?= ?\d"
     r"|(?<![^ -~])±(?![^ -~])"  # not amid other signs, as in text of the wrong code page
@@ -40,14 +44,16 @@ _RAW = re.compile(
     re.I,
 )
 _OTHER_AXIS = re.compile(
-    r"wave ?number|frequency|energy|\btime\b|\byear|\bdate\b|temperature|\bangle|\bcct\b|cm\^?-1|1/cm"
-    r"|[(\[] ?(?:ev|[kmgt]?hz|m?s|k|°c?|deg|m?v|m?a) ?[)\]]",
+    r"wave ?number|frequency|energy|\btime\b|\byear|\bdate\b|temperature|\bangle|\bcct\b"
+    r"|cm\^?-1|1/cm|[(\[] ?(?:ev|[kmgt]?hz|m?s|k|°c?|deg|m?v|m?a) ?[)\]]",
     re.I,
 )
 _MATRIX = re.compile(r"(cov|corr)[_ ]?(\d{1,6})", re.I)
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _UNIT_WORDS = re.compile(
-    r"%|[nμu]m|counts?|a\.? ?u\.?|units?|-|1|k ?= ?[\d.,]+|\S*[wa] ?/.*|\S*w[ ·*.]c?m.*", re.I
+    r"%|[nμu]m|counts?|a\.? ?u\.?|units?|-|1|k ?= ?[\d.,]+"
+    r"|\S*[wa] ?/.*|\S*w[ ·*.]c?m.*",
+    re.I,
 )
 
 

@@ -21,7 +21,7 @@ _OPTICAL = (50.0, 1e5)  # nm: what may be taken for a wavelength without being c
 _PREFIXES = {"": 0, "k": 3, "m": -3, "milli": -3, "μ": -6, "u": -6, "micro": -6, "n": -9}
 _PREFIXES |= {"nano": -9, "p": -12}
 _POWER = re.compile(
-    r"(?:(?:10 ?\^? ?|1e)\(?([+-]\d\d?)\)? ?[*·×x]? ?|(?<![^\s(\[{,;:_]))"
+    r"(?:(?:10 ?\^? ?|1e)\(?([+-]\d\d?)\)? ?[*·×x]? ?|(?<![^\s(\[{,;:_=/\"]))"
     r"(milli|micro|nano|[kmμunp]?) ?w(?:atts?)?(?=[\s/·⋅*._(]|c?m)"
 )
 _DIVISOR = re.compile(
@@ -29,6 +29,8 @@ _DIVISOR = re.compile(
     r"(nanomet(?:er|re)|micromet(?:er|re)|micron|centimet(?:er|re)|met(?:er|re)|steradian"
     r"|nm|[μu]m|cm|mm|sr|m|å)(?: ?(?:\^|\*\*)?[({]?-?([123])[)}]?(?![\d.]\d)|(?![a-ln-rtv-z]))"
 )
+# Unlike the "E /" of a title such as "E / (W/m²)", these make the power a divisor.
+_RESPONSIVITY = re.compile(r"(?<![a-z])(?:[mμun]?[av]|counts?|cts|dn|s) ?(?:/|per) ?\(?$")
 _LENGTHS = {"nanomet": -9, "nm": -9, "micro": -6, "μm": -6, "um": -6, "centimet": -2, "cm": -2}
 _LENGTHS |= {"mm": -3, "m": 0, "å": -10}
 
@@ -47,7 +49,7 @@ def radiometric(text: str) -> list[Unit]:
     lower = text.lower() if len(text.lower()) == len(text) else text
     found = []
     for power in _POWER.finditer(lower):
-        if re.search(r"(?:/|per) ?\(?$", lower[: power.start()][-6:]):  # a responsivity
+        if _RESPONSIVITY.search(lower[: power.start()][-16:]):
             continue
         exponent = int(power[1] or 0) + _PREFIXES[power[2]]
         per, end = [], power.end()
@@ -73,7 +75,7 @@ def radiometric(text: str) -> list[Unit]:
 
 
 def looks_radiometric(text: str) -> bool:
-    return bool(re.search(r"W(?:att)? ?[/·*] ?\(?(?:c?m|nm|sr)", plain(text)))
+    return bool(re.search(r"W(?:att)? ?(?:[/·*] ?\(?(?:c?m|nm|sr)|c?m\^?-2)", plain(text)))
 
 
 def likely_wavelength_unit(values: Array) -> str | None:
