@@ -65,6 +65,7 @@ def test_standard_uncertainty(tmp_path, content, options, u):
         ("nm;E;U (%)\n" + BODY, {}, "not stated; pass k="),
         ("nm;E;Uncertainty (%), 95 %\n" + BODY, {}, "pass k="),
         ("k=1 for the lamp, k=2 for the rest\nnm;E;U (%)\n" + BODY, {}, "disagree; pass k="),
+        ("nm;E;U (%)\n" + BODY + "\nnm;E;U (%) k=3\n" + BODY, {"table": 0}, "pass k="),
         ("All at k=2\nnm;E;u (%)\n" + BODY, {}, "disagree; pass k="),
         ("nm;E;rel. uncertainty k=2\n" + BODY, {}, "u_unit="),
         ("nm;R (%);U (%) k=2\n" + BODY, {}, "percentage points.*u_unit="),

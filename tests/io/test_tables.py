@@ -67,7 +67,7 @@ SAME = {
     "in rows with a remark": ACROSS[0] + "Lamps\n" + ACROSS[1],
     "in rows after a time stamp": ",," + ACROSS[0] + "12:00,1577880001," + ACROSS[1],
     "in named rows": "Simulated\nWavelength," + ACROSS[0] + "lamp," + ACROSS[1],
-    "in rows after other figures": "id,lux,CCT," + ACROSS[0] + "7,120.5,3000," + ACROSS[1],
+    "in rows after other figures": "id,gain,CCT," + ACROSS[0] + "7,120.5,3000," + ACROSS[1],
     "in labelled rows": "Time,400nm,450nm,500nm,550nm,600nm,CCT\n"
     "12:00,0.5,1.25,12.375,1234.5,3,2856",
     "two steps": "nm,E\n400,0.5\n500,12.375\n600,3\n\nnm,E\n" + rows(),
@@ -189,6 +189,11 @@ def test_choosing_columns(tmp_path):
         read_text(tmp_path, content, column="LED")
     with pytest.raises(ValueError, match=r"fits no column.*4 'Sun'"):
         read_text(tmp_path, content, column=0)
+
+
+def test_wavelengths_by_title(tmp_path):
+    content = "E (W/nm),nm\n" + rows("{i}.5,{w}\n")
+    assert read_text(tmp_path, content, wavelength_column="nm")[0].tolist() == WAVELENGTHS
 
 
 def test_encoding(tmp_path):

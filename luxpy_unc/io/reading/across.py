@@ -94,8 +94,8 @@ def _table(top: Row, body: list[Row], places: range, context: str) -> Table:
 
     columns = [_series(row, n, places, heading(row)) for n, row in enumerate(body, 1)]
     for at in (at for at, title in top.texts.items() if headers.is_lux(title)):
-        for column, row in zip(columns, body, strict=True):
-            column.stated_lux = row.number(at)
+        for column, figures in zip(columns, body, strict=True):
+            column.stated_lux = figures.number(at)
     # Several cells before the wavelengths are the titles of other columns.
     corner = [cell for cell in heading(top) if places.start == 1 or titles.is_wavelength(cell)]
     wavelengths = _series(top, 0, places, (*corner,))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -109,6 +109,8 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
     values = np.array([row.numbers[axis] for row in body])
     above = rows[max(start, run[0] - _CONTEXT_ROWS) : run[0]]
     below = rows[run[-1] + 1 : min(stop, run[-1] + _CONTEXT_ROWS)]
+    # The next table's titles say nothing of this one's unit or coverage factor.
+    below = [*takewhile(lambda row: not titles.is_wavelength(row.cell(axis)), below)]
     label = body[0].labels.get(axis, "")
     first = _spoilt_edge(above[::-1], body[0], axis)
     titled = any(titles.is_wavelength(row.cell(axis)) for row in above[-len(first) - 2 :])

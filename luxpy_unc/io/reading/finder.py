@@ -24,9 +24,10 @@ def find(rows: Sequence[Row], options: Options) -> list[Table]:
     candidates = list(down.tables(rows, wanted))
     if wanted is not None:
         if isinstance(wanted, str):
-            candidates = [
-                t for t in candidates if wanted.casefold() in t.wavelengths.title.casefold()
-            ]
+            key = wanted.casefold()
+            exact = [t for t in candidates if key in map(str.casefold, t.wavelengths.heading)]
+            candidates = [t for t in candidates if key in t.wavelengths.title.casefold()]
+            candidates = exact or [*filter(_is_named, candidates)] or candidates
         return _side_by_side(candidates)
     candidates = [t for t in (*candidates, *across.tables(rows)) if _evidence(t, options)]
     limits.TABLES.check(len(candidates))
