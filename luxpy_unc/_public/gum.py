@@ -1,3 +1,6 @@
 """Public names of this area."""
 
-__all__: list[str] = []
+from ..values.correlating import correlate
+from ..values.implicit.model import implicit
+
+__all__ = ["correlate", "implicit"]

@@ -114,7 +114,7 @@ def adaptive(node: Node, digits: int, p: float, shortest: bool, max_trials: int)
     joint = math.inf if 1 < node.nominal.size <= _JOINT_ELEMENTS else 0.0
     while True:
         values, errors, failed = run.summary
-        exists: Array = ~np.isinf(errors)
+        exists = np.asarray(~np.isinf(errors))
         scale = np.where(exists[1], values[1], (values[3] - values[2]) / 4)
         tolerance = tolerance_of(scale, digits)
         with np.errstate(all="ignore"):

@@ -132,7 +132,8 @@ class Slopes:
                 if len(steps) == 1:
                     yield quotients[:, 0], np.zeros((1, size))
                 else:
-                    yield settle(quotients.swapaxes(0, 1), steps, self._magnitude)[:2]
+                    magnitudes = np.abs(pairs).max(axis=2).swapaxes(0, 1)
+                    yield settle(quotients.swapaxes(0, 1), steps, magnitudes)[:2]
 
     def _sweep(self, source: Source, steps: Array) -> Sweep:
         size, along = self._node.nominal.size, self._directions[source]
