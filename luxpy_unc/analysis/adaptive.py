@@ -114,7 +114,7 @@ def adaptive(node: Node, digits: int, p: float, shortest: bool, max_trials: int)
     joint = math.inf if 1 < node.nominal.size <= _JOINT_ELEMENTS else 0.0
     while True:
         values, errors, failed = run.summary
-        exists = np.asarray(~np.isinf(errors))
+        exists = ~np.isinf(errors)
         scale = np.where(exists[1], values[1], (values[3] - values[2]) / 4)
         tolerance = tolerance_of(scale, digits)
         with np.errstate(all="ignore"):
@@ -143,7 +143,7 @@ def adaptive(node: Node, digits: int, p: float, shortest: bool, max_trials: int)
 def _joint_ratio(node: Node, trials: int, p: float, digits: int) -> float:
     """Standard error over tolerance, of the ellipsoid's k or the top eigenvalue of `corr`."""
     rows, count = flat_rows(montecarlo.draws([node], trials)), replicates(node, trials)
-    good = np.isfinite(rows).all(axis=1)
+    good = np.asarray(np.isfinite(rows).all(axis=1))
     figures = []
     for r in range(count):
         part = rows[r::count][good[r::count]]

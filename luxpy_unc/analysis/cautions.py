@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..engine.graph import Node, sources_of, walk
-from ..engine.samplers import JointT, Repeated, StudentT
+from ..engine.samplers import Repeated
 from ..engine.source import Source
 from ..errors import warn
 from .differentiation import directions, values_at
@@ -19,7 +19,7 @@ def tail_dof(source: Source) -> float:
     while isinstance(sampler, Repeated):
         sampler = sampler.sampler
     shapes = getattr(sampler, "marginals", [sampler])  # a copula has several
-    return min(each.dof if isinstance(each, StudentT | JointT) else math.inf for each in shapes)
+    return min(getattr(each, "dof", math.inf) for each in shapes)
 
 
 def report_heavy_tails(sources: Sequence[Source]) -> None:

@@ -78,6 +78,32 @@ def directions(source: Source, position: int = 0) -> Array:
     return np.copysign(0.7, uniform) + 0.6 * uniform
 
 
+def differences(node: Node, source: Source, steps: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield blocks of slopes, (axes, elements), and their errors if there are several steps."""
+    group, size = 2 * len(steps), node.nominal.size
+    plan = Plan([node], _Axes(source.identity, steps))
+    rows = np.zeros((0, size))
+    with closing(batches(plan, 0, group * source.size)) as results:
+        for _, (stack,) in results:
+            rows = np.concatenate((rows, stack.reshape(len(stack), size)))
+            if not (axes := len(rows) // group):
+                continue
+            pairs = rows[: axes * group].reshape(axes, len(steps), 2, size)
+            rows = rows[axes * group :]
+            with np.errstate(all="ignore"):
+                quotients = (pairs[:, :, 0] - pairs[:, :, 1]) / (2 * steps[:, None])
+            if len(steps) == 1:
+                yield quotients[:, 0], np.zeros((1, size))
+            else:
+                magnitudes = np.abs(pairs).max(axis=2).swapaxes(0, 1)
+                yield settle(quotients.swapaxes(0, 1), steps, magnitudes)[:2]
+
+
+def all_steps(longest: float = 1.0) -> Array:
+    """The ladder of steps, in standard uncertainties, for a model that no first choice suits."""
+    return ladder(_SHORTEST_STEP, longest, math.pi**2)
+
+
 @dataclass
 class Sweep:
     """One source's slopes, summed over its axes for each element of the node."""
@@ -111,35 +137,15 @@ class Slopes:
     def blocks(self, source: Source) -> Iterator[Array]:
         """Yield the source's slopes, of shape (axes, elements), some axes at a time."""
         sweep = self.sweeps[source]
-        fresh = (block for block, _ in self._differences(source, sweep.steps))
+        fresh = (block for block, _ in differences(self._node, source, sweep.steps))
         for block in sweep.held or fresh:
             yield np.where(sweep.flat, 0, block)
-
-    def _differences(self, source: Source, steps: Array) -> Iterator[tuple[Array, Array]]:
-        """Yield the slopes and their errors, which are known only if there are several steps."""
-        group, size = 2 * len(steps), self._node.nominal.size
-        plan = Plan([self._node], _Axes(source.identity, steps))
-        rows = np.zeros((0, size))
-        with closing(batches(plan, 0, group * source.size)) as results:
-            for _, (stack,) in results:
-                rows = np.concatenate((rows, stack.reshape(len(stack), size)))
-                if not (axes := len(rows) // group):
-                    continue
-                pairs = rows[: axes * group].reshape(axes, len(steps), 2, size)
-                rows = rows[axes * group :]
-                with np.errstate(all="ignore"):
-                    quotients = (pairs[:, :, 0] - pairs[:, :, 1]) / (2 * steps[:, None])
-                if len(steps) == 1:
-                    yield quotients[:, 0], np.zeros((1, size))
-                else:
-                    magnitudes = np.abs(pairs).max(axis=2).swapaxes(0, 1)
-                    yield settle(quotients.swapaxes(0, 1), steps, magnitudes)[:2]
 
     def _sweep(self, source: Source, steps: Array) -> Sweep:
         size, along = self._node.nominal.size, self._directions[source]
         squares, fourth_powers, doubt = np.zeros((3, size))
         predicted, held, first = np.zeros((2, size)), [], 0
-        for block, error in self._differences(source, steps):
+        for block, error in differences(self._node, source, steps):
             squared = block**2
             squares += squared.sum(axis=0)
             fourth_powers += np.einsum("ij,ij->j", squared, squared)
@@ -187,10 +193,7 @@ class Slopes:
         if not is_good(passed):
             self.sweeps[source] = self._sweep(source, np.array([_SECOND_STEP]))
             if not is_good(False):
-                sweep = self._sweep(source, ladder(_SHORTEST_STEP, longest, math.pi**2))
-                # No axis alone moves it and all together do: a model that rounds, or a cube.
-                sweep.doubt += np.where(sweep.squares == 0, np.nan_to_num(swing / 10) ** 2, 0)
-                self.sweeps[source] = sweep
+                self.sweeps[source] = self._sweep(source, all_steps(longest))
         sweep = self.sweeps[source]
         sweep.flat = flat
         for total in (sweep.squares, sweep.fourth_powers, sweep.doubt):

@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from ..checks import Array
 from ..engine import montecarlo, settings
@@ -92,6 +93,7 @@ def mean_and_covariance(nodes: Sequence[Node]) -> tuple[Array, Array]:
     """Return the mean over the same trials as well."""
     trials = settings.current().trials
     size = sum(node.nominal.size for node in nodes)
+    require_matrix_memory(size)
     count, mean, products = 0, np.zeros(size), np.zeros((size, size))
     origin = None
     for rows in _regrouped(batched_rows(nodes, trials), min(size, 1024)):
@@ -110,6 +112,16 @@ def mean_and_covariance(nodes: Sequence[Node]) -> tuple[Array, Array]:
         return np.full(size, np.nan), np.full((size, size), np.nan)
     _report_inputs(nodes, np.diag(products), None)
     return origin + mean, products / (count - 1)
+
+
+def require_matrix_memory(size: int) -> None:
+    """Refuse a covariance matrix that the machine has no room to sum."""
+    needed = 2 * 8 * size**2
+    if needed > 2**26 and needed > (free := psutil.virtual_memory().available):
+        raise MemoryError(
+            f"the covariance matrix of {size:,} elements needs {needed / 1e9:,.1f} GB, and "
+            f"{free / 1e9:,.1f} GB are free. Index the value first; .u needs no matrix."
+        )
 
 
 def rounding_level(node: Node) -> Array:

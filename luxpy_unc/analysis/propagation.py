@@ -16,7 +16,7 @@ from ..errors import warn
 from .cautions import report_decoupled
 from .differentiation import STEP, Slopes
 from .gum_budget import GumBudget, effective_dof
-from .moments import correlation_of, flat_rows, noise_level
+from .moments import correlation_of, flat_rows, noise_level, require_matrix_memory
 from .rounding import plus_minus, significant
 
 __all__ = ["STEP", "Gum"]
@@ -62,6 +62,7 @@ class Gum:
     def cov(self) -> Array:
         """The covariance matrix of the elements, in the order of `ravel`."""
         size = self._node.nominal.size
+        require_matrix_memory(size)
         cov = np.zeros((size, size))
         with np.errstate(all="ignore"):
             for source in self._slopes.sweeps:
@@ -108,8 +109,8 @@ class Gum:
         rough = [source.label for source, sweep in sweeps.items() if (sweep.doubt > limit).any()]
         if rough:
             warn(
-                f"the model has no well-defined slope in {_listed(rough)} (it rounds, jumps, is "
-                "noisy or flat at the nominal), so the law of propagation is unreliable; use the "
+                f"the model has no well-defined slope in {_listed(rough)} (it rounds, jumps or "
+                "is noisy), so the law of propagation is unreliable; use the "
                 "Monte Carlo result"
             )
         elif (still := u == 0).any():

@@ -3,10 +3,12 @@
 from .detector import detector_responsivity, luminous_responsivity
 from .diffuser import diffuser_chromaticity
 from .intensity import luminous_intensity
+from .pyrometer import SakumaHattori
 from .sphere import luminous_flux, sphere_flux
 from .variances import apply_budget
 
 __all__ = [
+    "SakumaHattori",
     "apply_budget",
     "detector_responsivity",
     "diffuser_chromaticity",

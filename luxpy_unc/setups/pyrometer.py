@@ -16,6 +16,10 @@ from ..values.implicit.system import System
 _C2 = 1.438776877e-2
 # Beyond this c₂ / (A T + B), C overflows.
 _MAX_EXPONENT = 600
+_NO_CURVE = (
+    "no Sakuma-Hattori curve fits these points: against T, S must bend upwards and ln S must bend "
+    "downwards, as in Planck's law"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,13 +76,13 @@ class SakumaHattori(Recipe, tag="SakumaHattori"):
 
         system = _Curve(float(used_t.mean()), np.sqrt(weight))
         guess = _starting_values(system, nominal_t, nominal_s)
-        node = solve(system, [node_of(t), node_of(s)], guess)
+        try:
+            node = solve(system, [node_of(t), node_of(s)], guess)
+        except ValueError as error:
+            raise ValueError(_NO_CURVE) from error
         level, slope, bend = node.nominal if node.is_constant else wrap(node)
         if not 0 < _nominal(slope) < _MAX_EXPONENT * _nominal(bend):
-            raise ValueError(
-                "no Sakuma-Hattori curve fits these points: ln S must bend downwards against T, as "
-                "Planck's law does. Check that the temperatures are in kelvin"
-            )
+            raise ValueError(_NO_CURVE)
         exponent = np.where((slope > 0) & (slope < _MAX_EXPONENT * bend), slope / bend, np.nan)
         a = _C2 * bend / (exponent * system.reference)
         return cls(a, _C2 * (1 - bend) / exponent, np.exp(level + exponent))

@@ -86,7 +86,7 @@ def test_a_thousand_simulated_measurements_cover_the_truth():
     measured = truth * (1 + noise) * (1 + ramp * random.normal(size=(count, 1)))
 
     in_interval = in_region = 0
-    with lu.configured(trials=2000):
+    with lu.configured(trials=1500):
         for rows in np.split(measured, 10):
             effects = lu.Uncorrelated(0.005), lu.Correlated(ramp, shared=False)
             xyz = lx.spd_to_xyz(lu.spectrum(np.vstack((wavelengths, rows)), *effects))

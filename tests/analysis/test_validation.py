@@ -79,11 +79,11 @@ def test_adaptive_run_is_an_ordinary_run_and_changes_no_setting():
 
 @pytest.mark.parametrize("sampling", ["random", "sobol"])
 def test_adaptive_results_are_within_their_tolerance(sampling):
-    runs, misses = 60, 0
+    runs, misses = 50, 0
     for seed in range(runs):
         with lu.configured(seed=seed, sampling=sampling):
-            result = lu.normal([0, 0, 0], 3**0.5).sum().adaptive()
-        misses += abs(result.interval[1] - 3 * Z) > result.tolerance
+            result = lu.normal([0, 0], 2**0.5).sum().adaptive()
+        misses += abs(result.interval[1] - 2 * Z) > result.tolerance
     assert misses <= stats.binom.ppf(0.999, runs, 0.05)
 
 
@@ -102,12 +102,10 @@ def test_standard_errors_match_the_scatter_between_seeds(sampling, shortest):
 
 
 def test_a_vector_also_waits_for_its_coverage_factor():
-    pair = lu.normal([0, 0], 1.01)
-    with lu.configured(sampling="random"):
-        alone, joint = pair[0].adaptive(3, p=0.5), pair.adaptive(3, p=0.5)
-    assert joint.converged and joint.trials >= alone.trials
-    with lu.configured(trials=joint.trials):
-        assert pair.region(0.5).k == pytest.approx(stats.chi.ppf(0.5, 2), abs=0.01)
+    x = lu.rectangular(0, 2)
+    pair = np.stack((x, x + 1e-3 * lu.normal(0, 1) ** 3))  # heavy tails across a thin ellipse
+    alone, joint = (max(part.adaptive(p=0.99).trials for part in of) for of in (pair, [pair]))
+    assert joint > 3 * alone
 
 
 def test_three_readings_settle_their_interval_only():

@@ -127,6 +127,23 @@ def test_unsolved_draws_are_counted():
         assert root.estimate == pytest.approx(np.sqrt(a.draws[a.draws > 0]).mean())
 
 
+def test_a_loop_variable_never_changes_the_model_silently():
+    a = lu.normal(2, 0.1)
+    traced = [lu.implicit(lambda y, a: k * y - a, a, guess=1) for k in (1, 2)]  # noqa: B023
+    np.testing.assert_allclose(traced[0].draws, a.draws)
+    looped = [lu.implicit(lambda y, a: k * float(y) - a, a, guess=1) for k in (1, 2)]  # noqa: B023
+    for ask in (lambda y: y.u, lambda y: y.gum()):
+        with pytest.raises(ValueError, match="loop variable"):
+            ask(looped[0])
+
+
+def test_a_guard_on_the_whole_array_does_not_mix_trials():
+    a = lu.normal(1, 0.3)
+    y = lu.implicit(lambda y, a: y - (0.5 if np.any(a < 0.5) else a), a, guess=1)
+    with lu.configured(trials=256):
+        np.testing.assert_allclose(y.draws, np.maximum(a.draws, 0.5))
+
+
 def test_a_draw_does_not_depend_on_its_neighbours():
     data = lu.normal(DECAY, 0.05)
 

@@ -63,10 +63,14 @@ class _TrialsLast(_Looped):
         return np.vstack([np.reshape(part, (-1, len(y))) for part in parts]).T.copy()
 
     def residuals(self, y: Array, x: Array) -> Array:
-        try:
-            return self.at_once(y, x)
-        except _OUT_OF_RANGE:  # the loop finds the trials that it fails on
-            return super().residuals(y, x)
+        with suppress(*_OUT_OF_RANGE):  # the loop finds the trials that it fails on
+            rows = self.at_once(y, x)
+            # A test such as `if (y < 0).any()` mixes the trials in some blocks only.
+            ends = sorted({0, len(y) - 1})
+            alone = super().residuals(y[ends], x[ends])
+            if np.allclose(rows[ends], alone, rtol=1e-6, atol=0, equal_nan=True):
+                return rows
+        return super().residuals(y, x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +109,9 @@ def _trace(function: Callable[..., Any], nominals: Sequence[Array]) -> _Traced:
     order = walk([*given, output], lambda node: () if node in given else node.inputs)
     slots = {node: slot for slot, node in enumerate(order)}
     steps = order[len(given) :]
-    program = [(n.op or n.nominal_stack, tuple(slots[parent] for parent in n.inputs)) for n in steps]
+    program = [
+        (n.op or n.nominal_stack, tuple(slots[parent] for parent in n.inputs)) for n in steps
+    ]
     kind = _TracedCalls if any(node.op and node.op.foreign for node in steps) else _Traced
     return kind(tuple(nominal.shape for nominal in nominals), tuple(program), slots[output])
 
@@ -125,7 +131,7 @@ def vectorised(function: Callable[..., Any], nominals: Sequence[Array], count: i
 
     def agrees(found: Array) -> bool:
         same = (np.abs(found - expected) <= allowed) | (np.isnan(found) & np.isnan(expected))
-        return found.shape == expected.shape and same.all() and np.isfinite(expected).any()
+        return bool(found.shape == expected.shape and same.all() and np.isfinite(expected).any())
 
     # Whatever either raises, the loop has shown that the function works without.
     with suppress(Exception):

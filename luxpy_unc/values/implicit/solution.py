@@ -28,7 +28,7 @@ class Solution(Op, tag="solution"):
     x: Array
     steps: Array
     floors: Array
-    equations: int
+    residuals: Array
 
     @property
     def foreign(self) -> bool:
@@ -51,10 +51,22 @@ class Solution(Op, tag="solution"):
         return self.y + np.concatenate(changes).reshape(-1, *self.y.shape)
 
     def _blocks(self, stacks: Sequence[Array]) -> list[Array]:
+        if self.foreign:
+            self._check_unchanged()
         x = np.hstack([stack.reshape(len(stack), -1) for stack in broadcast_trials(stacks)])
-        numbers = 4 * self.y.size * max(self.equations, len(self.x))
+        numbers = 4 * self.y.size * max(len(self.residuals), len(self.x))
         length = max(_BLOCK_NUMBERS // numbers, 1)
         return [x[first : first + length] for first in range(0, len(x), length)]
+
+    def _check_unchanged(self) -> None:
+        """Draws are made late, when a variable that the function reads may hold something else."""
+        y = self.y.reshape(1, -1)
+        drift = self.linear[1].solve(self.system.residuals(y, self.x[None]) - self.residuals)
+        if not (np.abs(drift) <= 1e-9 * (np.abs(y) + self.floors)).all():
+            raise ValueError(
+                "the equations no longer give what they gave when implicit was called: they read "
+                "something that has changed since, such as a loop variable. Pass that as an input"
+            )
 
     @cached_property
     def linear(self) -> tuple[Linearised, Factors, Array]:
@@ -88,12 +100,14 @@ def solve(system: System, inputs: Sequence[Node], guess: Array) -> Node:
         if len(first) < guess.size:
             raise ValueError(f"{len(first)} equation(s) cannot fix {guess.size} unknowns")
         if not np.isfinite(first).all():
-            raise ValueError(f"the equations are not finite at the guess: they give {_shown(first)}")
+            raise ValueError(
+                f"the equations are not finite at the guess: they give {_shown(first)}"
+            )
         found = newton(system, guess.reshape(1, -1), x[None], None)
         if not found.solved[0]:
             found = _from_afar(system, guess.ravel(), x, first)
-        y = found.y[0]
-        op = Solution(system, y.reshape(guess.shape), x, *system.scales(y, x), len(first))
+        y, left = found.y[0], system.residuals(found.y, x[None])[0]
+        op = Solution(system, y.reshape(guess.shape), x, *system.scales(y, x), left)
         _check_isolated(op, found.last_step[0])
     return Node(op.y, op, inputs)
 
