@@ -58,8 +58,8 @@ class Entry:
 
     @property
     def label(self) -> str:
-        """Its name or, without one, its type."""
-        return str(self.written.get("name", self.type_name))
+        """Its name or, without one, its class's, as in a budget's rows."""
+        return str(self.written.get("name", self.kind.__name__))
 
     def nested(self) -> Iterator["Entry"]:
         """Yield this entry, then those that are its arguments."""

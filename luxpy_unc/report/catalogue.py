@@ -31,7 +31,17 @@ def parameters(function: Any) -> Mapping[str, inspect.Parameter]:
 
 def summary(kind: type[Effect]) -> str:
     """The first paragraph of an effect's docstring, which says how its error is correlated."""
-    return " ".join((inspect.getdoc(kind) or "").partition("\n\n")[0].replace("`", "").split())
+    return " ".join(_docstring(kind).partition("\n\n")[0].split())
+
+
+def description(kind: type[Effect]) -> list[str]:
+    """The lines of an effect's docstring to the end of its parameters, which give their units."""
+    text = _docstring(kind).replace("\nParameters\n----------", "")
+    return [line for line in re.split(r"\n\w+\n---", text)[0].splitlines() if line]
+
+
+def _docstring(kind: type[Effect]) -> str:
+    return (inspect.getdoc(kind) or "").replace("`", "").replace("**", "")
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:

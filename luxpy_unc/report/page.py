@@ -129,9 +129,7 @@ def _sections(result: Result, run: Run) -> Iterator[_Markup]:
     if result.stated or run.budget.entries:
         yield _assumptions(result, run.budget.entries)
     yield _block("How the file was read", _tag("p", " ".join(result.notes)))
-    for first in range(0, len(result.pictures), 2):
-        pair = [_figure(*picture) for picture in result.pictures[first : first + 2]]
-        yield _tag("div", *pair, class_="pictures")
+    yield _tag("div", *(_figure(*picture) for picture in result.pictures))
 
 
 def _results(result: Result, run: Run) -> _Markup:
@@ -206,9 +204,10 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_PARAMETER else f"{text[:_LONGEST_PARAMETER]} …"
 
 
-def _figure(caption: str, svg: bytes) -> _Markup:
+def _figure(caption: str, svg: bytes, wide: bool) -> _Markup:
     source = _Markup(f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}")
-    return _tag("figure", _tag("figcaption", caption), _tag("img", src=source, alt=caption))
+    parts = _tag("figcaption", caption), _tag("img", src=source, alt=caption)
+    return _tag("figure", *parts, class_="wide" if wide else "half")
 
 
 def _repeat(run: Run) -> _Markup:

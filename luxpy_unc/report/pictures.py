@@ -27,7 +27,9 @@ _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "luxpy-unc",
 }
-_INCHES = (4.2, 3.0)
+_WIDTH, _HEIGHT = 4.2, 3.0  # inches
+# With more, the spectrum and its budget get the page's width, to leave room for the legend.
+_FEW_EFFECTS = 4
 _MOST_CORRELATED = 500
 _FEATURED = ("photopic", "cct", "dominant_wavelength")
 
@@ -44,9 +46,10 @@ def add(
     """Draw the result's pictures. One that cannot be drawn costs a warning, not the result."""
     with warnings.catch_warnings(), matplotlib.style.context(["default", _STYLE]):
         warnings.simplefilter("ignore")  # they repeat the result's own, or are about fonts
-        for caption, draw in _drawings(result, light, found, varying, budget):
+        for index, (caption, draw) in enumerate(_drawings(result, light, found, varying, budget)):
+            wide = index < 2 and len(budget.entries) > _FEW_EFFECTS
             try:
-                result.pictures.append(Picture(caption, _svg(draw)))
+                result.pictures.append(Picture(caption, _svg(draw, wide), wide))
             except Exception as error:
                 why = messages.explained(error)
                 result.warnings.append(f"the plot '{caption}' is left out: {why}")
@@ -104,8 +107,9 @@ def _labelled(draw: Draw, **labels: Any) -> Draw:
     return drawn
 
 
-def _svg(draw: Draw) -> bytes:
-    figure = Figure(_INCHES, layout="constrained")  # not pyplot's: no window, nothing to close
+def _svg(draw: Draw, wide: bool) -> bytes:
+    size = (_WIDTH * (2 if wide else 1), _HEIGHT)
+    figure = Figure(size, layout="constrained")  # not pyplot's: no window, nothing to close
     draw(ax=figure.add_subplot())
     file = io.BytesIO()
     metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))

@@ -66,6 +66,7 @@ class Line:
 class Picture(NamedTuple):
     caption: str
     svg: bytes
+    wide: bool
 
 
 @dataclass

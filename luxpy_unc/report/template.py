@@ -88,8 +88,8 @@ def _described(name: str, kind: type) -> str:
         else:
             optional.append(f"{key}={catalogue.as_toml(parameter.default)}")
     listed = f"{', '.join(needed)} ({', '.join(optional)})".strip()
-    details = (_comment(text, "#     ") for text in (catalogue.summary(kind), listed) if text)
-    return "\n".join(["#", f'# type = "{name}"', *details])
+    details = (f"#     {line}" for line in catalogue.description(kind))
+    return "\n".join(["#", f'# type = "{name}"', _comment(listed, "#   "), *details])
 
 
 def _comment(text: str, start: str = "# ", width: int = 99) -> str:

@@ -123,9 +123,13 @@ def test_a_coarse_certificate_can_be_resampled(evaluate, write):
 
 def test_percent_given_for_a_fraction_is_doubted(evaluate):
     assert "0.1 means 10 %" in evaluate(effect("Correlated", "u = 0.1")).err
-    assert "fraction" not in evaluate(effect("WavelengthShift", "u = 0.5")).err
-    assert "fraction" not in evaluate(effect("spectrometer.Tilt", "half_width = 1")).err
-    assert "fraction" not in evaluate(effect("Correlated", "u = 0.5\nrelative = false")).err
+    in_other_units = (
+        effect("WavelengthShift", "u = 0.5")
+        + effect("spectrometer.Distance", "distance = 300\nhalf_width = 1")
+        + effect("Correlated", "u = 0.5\nrelative = false")
+    )
+    status, _, err = evaluate(in_other_units)
+    assert (status, err) == (0, "")
 
 
 def test_template_runs_and_says_that_it_is_an_example(command):
@@ -154,7 +158,7 @@ def test_a_new_effect_needs_no_registration(evaluate, monkeypatch):
             super().__init__(10 ** (decibels / 10) - 1, name=name)
 
     monkeypatch.setattr(lu, "Gain", Gain, raising=False)
-    assert re.search(r'type = "Gain"\n# +The amplifier\'s gain.\n# +decibels \(name\)', template())
+    assert re.search(r'type = "Gain"\n# +decibels \(name\)\n# +The amplifier\'s gain.', template())
     assert list(
         evaluate(effect("Gain", "decibels = 0.1"), "--json").quantities["photopic"]["budget"]
     ) == ["Gain"]

@@ -233,7 +233,7 @@ def test_report(evaluate):
 
 
 def test_a_plot_that_fails_does_not_lose_the_report(evaluate, monkeypatch):
-    monkeypatch.setattr(pictures, "_svg", lambda draw: 1 / 0)
+    monkeypatch.setattr(pictures, "_svg", lambda *_: 1 / 0)
     assert evaluate(NOISE, "--report", "r.html").status == 0
     assert "the plot 'Chromaticity' is left out" in Page("r.html").text
 

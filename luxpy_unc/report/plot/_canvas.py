@@ -20,7 +20,7 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Okabe and Ito's colours, which readers with a colour vision deficiency can tell apart.
 _COLOURS = (MAIN, ACCENT, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a")
 _DASHES = ("-", "--", "-.", ":")
-_LONGEST_LABEL = 40
+_LONGEST_LABEL = 34
 
 
 def axes(ax: Axes | None) -> Axes:
