@@ -6,6 +6,7 @@ Our time includes the corrections, from the raw scans; the loop starts from corr
 
 import math
 import random
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,10 @@ import luxpy_unc as lu
 
 sp = lu.spectrometer
 
-TRIALS, LOOP_TRIALS = 10_000, 200
+TRIALS, LOOP_TRIALS = 10_000, 300
 WAVELENGTHS = np.linspace(250, 1699, 1450)
 BANDS = [250, 300, 950, 1700]
 LAMP_SECONDS, TEST_SECONDS = 0.5, 0.05
-# Not the ultraviolet: noise rules there, and the loop leaves out that sharpening amplifies it.
-COMPARED = slice(200, None)
 C2 = 1.438776877e7
 FILAMENT = sp.Filament(9.7, 21.0, 0.15, temperature=3462.2)
 
@@ -45,6 +44,13 @@ REPRODUCIBILITY = by_detector(4.374e-3, 1.951e-3)
 PER_KELVIN = by_detector(1, 0) * 0.005 * (WAVELENGTHS / 950) ** 8
 STRAY = 0.002 + 0.02 * np.exp(-(WAVELENGTHS - 250) / 50)
 CERTIFICATE = 0.006 + 0.01 * np.exp(-(WAVELENGTHS - 250) / 100)
+
+
+@cache
+def noise_gain() -> Any:
+    """What the bandwidth correction does to noise. The paper leaves it out, and we do not."""
+    impulses = np.vstack((WAVELENGTHS, np.eye(1450)))
+    return np.linalg.norm(sp.correct_bandwidth(impulses, WIDTH, junctions=[950])[1:], axis=0)
 
 
 def scans(irradiance: Any, seconds: float, seed: int) -> Any:
@@ -89,13 +95,14 @@ def irradiance() -> Any:
 
 def ours(trials: int) -> Any:
     with lu.configured(trials=trials, seed=1):
-        return irradiance()[1].u[COMPARED]
+        return irradiance()[1].u
 
 
 def prepared(light: Any, dark: Any, seconds: float) -> list[list[float]]:
     """The corrected signal, then as fractions of it: noise, slope and bandwidth correction."""
     rate = np.vstack((WAVELENGTHS, (light[1:].mean(axis=0) - dark[1:].mean(axis=0)) / seconds))
     noise = np.sqrt((light[1:].var(axis=0, ddof=1) + dark[1:].var(axis=0, ddof=1)) / 25) / seconds
+    noise *= noise_gain()
     clean = sp.correct_stray_light(rate, STRAY_MATRIX)
     sharp = sp.correct_bandwidth(clean, WIDTH, junctions=[950])[1]
     slope = np.concatenate([np.gradient(part) for part in np.split(sharp, [700])])
@@ -157,7 +164,7 @@ def nested_loop(trials: int) -> Any:
             )
             row.append(dut[j] / ref[j] * lamp[j] * f_dut / f_ref * f_rest)
         results.append(row)
-    return np.std(results, axis=0, ddof=1)[COMPARED]
+    return np.std(results, axis=0, ddof=1)
 
 
 def main() -> None:
