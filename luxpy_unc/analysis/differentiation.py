@@ -15,7 +15,7 @@ import numpy as np
 from ..checks import Array
 from ..engine import streams
 from ..engine.feeds import Feed
-from ..engine.graph import Node, sources_of
+from ..engine.graph import Node, sources_of, walk
 from ..engine.plan import Plan
 from ..engine.scheduling import batches
 from ..engine.source import Source
@@ -31,6 +31,9 @@ _CHECK_FACTOR = 2.9
 _TOLERANCE = 2e-6
 # Slopes of more numbers than this are not held, but computed again when they are needed.
 _HELD_NUMBERS = 2**22
+_MANY = 16
+
+_Block = tuple[Array, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ def directions(source: Source, position: int = 0) -> Array:
     return np.copysign(0.7, uniform) + 0.6 * uniform
 
 
-def differences(node: Node, source: Source, steps: Array) -> Iterator[tuple[Array, Array]]:
+def differences(node: Node, source: Source, steps: Array) -> Iterator[_Block]:
     """Yield blocks of slopes, (axes, elements), and their errors if there are several steps."""
     group, size = 2 * len(steps), node.nominal.size
     plan = Plan([node], _Axes(source.identity, steps))
@@ -110,7 +113,7 @@ class Sweep:
 
     steps: Array
     squares: Array
-    fourth_powers: Array
+    norm_of_squares: Array  # for Welch-Satterthwaite, since fourth powers could overflow
     doubt: Array  # the sum of the slopes' squared errors, where a ladder measured them
     predicted: Array  # the slopes along the source's `directions`
     flat: Array  # the elements that the source moves by rounding alone
@@ -127,7 +130,9 @@ class Slopes:
         self._hold = sum(source.size for source in sources) * node.nominal.size <= _HELD_NUMBERS
         self._directions = {source: directions(source, i) for i, source in enumerate(sources)}
         with np.errstate(all="ignore"):
-            self.sweeps = {source: self._sweep(source, np.array([STEP])) for source in sources}
+            first = np.array([STEP])
+            made = {s: self._sweep(s, first, [block]) for s, block in self._together(sources)}
+            self.sweeps = {s: made.get(s) or self._sweep(s, first) for s in sources}
             if sources:
                 u = np.sqrt(sum(np.nan_to_num(each.squares) for each in self.sweeps.values()))
                 passed = ~self._misses(sources, u)
@@ -141,21 +146,36 @@ class Slopes:
         for block in sweep.held or fresh:
             yield np.where(sweep.flat, 0, block)
 
-    def _sweep(self, source: Source, steps: Array) -> Sweep:
+    def _together(self, sources: Sequence[Source]) -> Iterator[tuple[Source, _Block]]:
+        """Difference many single numbers in one run: a run each would mostly walk the graph."""
+        single = [source for source in sources if source.size == 1]
+        if len(single) < _MANY or any(node.op and node.op.foreign for node in walk([self._node])):
+            return
+        size = self._node.nominal.size
+        length = max(min(256, _HELD_NUMBERS // (2 * size + 1)), 1)
+        for first in range(0, len(single), length):
+            group = single[first : first + length]
+            moves = STEP * np.vstack((np.eye(len(group)), -np.eye(len(group))))
+            rows = values_at(self._node, {s: moves[:, [i]] for i, s in enumerate(group)})
+            for source, up, down in zip(group, *np.split(rows, 2), strict=True):
+                yield source, ((up - down)[None] / (2 * STEP), np.zeros((1, size)))
+
+    def _sweep(self, source: Source, steps: Array, known: Sequence[_Block] = ()) -> Sweep:
         size, along = self._node.nominal.size, self._directions[source]
-        squares, fourth_powers, doubt = np.zeros((3, size))
+        squares, norm, doubt = np.zeros((3, size))
         predicted, held, first = np.zeros((2, size)), [], 0
-        for block, error in differences(self._node, source, steps):
+        for block, error in known or differences(self._node, source, steps):
             squared = block**2
             squares += squared.sum(axis=0)
-            fourth_powers += np.einsum("ij,ij->j", squared, squared)
+            if math.isfinite(source.dof):
+                norm = np.hypot(norm, np.hypot.reduce(squared, axis=0))
             doubt += (error**2).sum(axis=0)
             predicted += along[:, first : first + len(block)] @ block
             first += len(block)
             if self._hold:
                 held.append(block)
         flat = np.zeros(size, bool)
-        return Sweep(steps, squares, fourth_powers, doubt, predicted, flat, held)
+        return Sweep(steps, squares, norm, doubt, predicted, flat, held)
 
     def _observed(self, sources: Sequence[Source], step: float) -> Array:
         """The central differences along the sources' `directions`, all moved together."""
@@ -196,7 +216,7 @@ class Slopes:
                 self.sweeps[source] = self._sweep(source, all_steps(longest))
         sweep = self.sweeps[source]
         sweep.flat = flat
-        for total in (sweep.squares, sweep.fourth_powers, sweep.doubt):
+        for total in (sweep.squares, sweep.norm_of_squares, sweep.doubt):
             total[flat] = 0
 
     @cached_property

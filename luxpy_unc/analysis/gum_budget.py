@@ -72,7 +72,7 @@ class GumBudget(Budget):
                 for source, node in zip(sources, nodes, strict=True):
                     rows += self._input_rows(node, name, source.dof)
             else:
-                dof = effective_dof([(self._variances[s] ** 2, s.dof) for s in sources], self[name])
+                dof = effective_dof([(self._variances[s], s.dof) for s in sources], self[name])
                 rows.append(
                     self._row(name, self[name] ** 2, dof=float(np.min(dof, initial=np.inf)))
                 )
@@ -112,10 +112,10 @@ class GumBudget(Budget):
 
 
 def effective_dof(terms: Sequence[tuple[Array, float]], u: Array) -> Array:
-    """Welch-Satterthwaite (JCGM 100 G.2b) from each term's fourth power and degrees of freedom."""
+    """Welch-Satterthwaite (JCGM 100 G.2b) from each term's variance and degrees of freedom."""
     with np.errstate(all="ignore"):
-        total = sum((fourth_power / dof for fourth_power, dof in terms), np.zeros(np.shape(u)))
-        return np.where(total == 0, np.inf, u**4 / total)
+        total = sum(((part / u**2) ** 2 / dof for part, dof in terms), np.zeros(np.shape(u)))
+        return np.where(u == 0, np.inf, 1 / total)
 
 
 def _cells(row: Row) -> list[str]:

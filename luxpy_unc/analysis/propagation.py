@@ -45,7 +45,7 @@ class Gum:
         zero = np.zeros(node.nominal.size)
         u = np.sqrt(sum((sweep.squares for sweep in sweeps.values()), zero))
         terms = [
-            (sweep.fourth_powers if _has_separate_terms(source) else sweep.squares**2, source.dof)
+            (sweep.norm_of_squares if _has_separate_terms(source) else sweep.squares, source.dof)
             for source, sweep in sweeps.items()
             if math.isfinite(source.dof)
         ]

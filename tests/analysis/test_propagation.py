@@ -94,6 +94,8 @@ def test_welch_satterthwaite():
     assert result.interval(0.99) == pytest.approx(stats.t.interval(0.99, dof, 0, 14**0.5))
     assert result.expanded(3) == pytest.approx(3 * 14**0.5)
     assert lu.normal([0, 0, 0], 1, dof=4).sum().gum().dof == pytest.approx(12)
+    for scale in (1e-90, 1e90):
+        assert lu.normal([0, 0], scale, dof=4).sum().gum().dof == pytest.approx(8)
     assert lu.from_readings(H2).sum().gum().dof == pytest.approx(4)
     assert lu.normal(0, 1).gum().coverage_factor() == pytest.approx(1.959964)
 
@@ -165,6 +167,11 @@ def test_two_evaluations_an_axis():
     calls.clear()
     assert total.gum().u == pytest.approx(0.1)
     assert len(calls) <= 2 * 50 + 10
+
+
+def test_many_single_inputs():
+    result = sum(k * np.exp(lu.normal(0, 0.1, name=str(k))) for k in range(1, 301)).gum()
+    assert dict(result.budget()) == pytest.approx({str(k): 0.1 * k for k in range(1, 301)})
 
 
 def test_wide_slopes_are_not_held():
