@@ -213,7 +213,12 @@ class Slopes:
         if not is_good(passed):
             self.sweeps[source] = self._sweep(source, np.array([_SECOND_STEP]))
             if not is_good(False):
-                self.sweeps[source] = self._sweep(source, all_steps(longest))
+                sweep = self.sweeps[source] = self._sweep(source, all_steps(longest))
+                # No axis alone moves it, but all together do. A smooth term of third order
+                # shrinks with the step; the stairs of a model that rounds do not.
+                near = np.abs(self._observed([source], longest / 10)).max(axis=0)
+                stairs = (sweep.squares == 0) & ~((near > 0) & (near < 0.05 * swing))
+                sweep.doubt += np.where(stairs, np.nan_to_num(swing / 10) ** 2, 0)
         sweep = self.sweeps[source]
         sweep.flat = flat
         for total in (sweep.squares, sweep.norm_of_squares, sweep.doubt):

@@ -109,8 +109,8 @@ class Gum:
         rough = [source.label for source, sweep in sweeps.items() if (sweep.doubt > limit).any()]
         if rough:
             warn(
-                f"the model has no well-defined slope in {_listed(rough)} (it rounds, jumps or "
-                "is noisy), so the law of propagation is unreliable; use the "
+                f"the model has no well-defined slope in {_listed(rough)} (it rounds, jumps, is "
+                "noisy or flat at the nominal), so the law of propagation is unreliable; use the "
                 "Monte Carlo result"
             )
         elif (still := u == 0).any():

@@ -140,6 +140,7 @@ def test_through_luxpys_iterative_cct():
         (lambda x: x * lu.normal(0, 1), "gives u = 0"),
         (lambda x: np.round(x, 1), "no well-defined slope in 'x'"),
         (lambda x: np.sign(x) + lu.normal(0, 1), "no well-defined slope in 'x'"),
+        (lambda x: x + np.round(lu.normal(np.zeros(400), 0.3).sum()), "slope in 'normal'"),
         (np.sqrt, "no finite derivative with respect to 'x'"),
     ],
 )
