@@ -17,7 +17,7 @@ from ..spectra.effect import Effect
 from ..spectra.noise import Correlated, Covariance, Uncorrelated
 from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from .datasets import spectrum_in
-from .reading import sources, units
+from .reading import sources, titles, units
 from .reading.contents import Contents, contents
 from .reading.options import Options
 from .reading.table import Log
@@ -25,6 +25,10 @@ from .reading.table import Log
 # What meters that state no unit write, by the illuminance they show over that of their numbers.
 _METER_UNITS = {1.0: "W/m²/nm", 1e-2: "µW/cm²/nm", 1e-3: "mW/m²/nm", 1e-6: "µW/m²/nm"}
 _METER_TOLERANCE = 0.03
+IN_PHOTONS = (
+    "The values count photons, but photometry and colorimetry weight power, so even the "
+    "chromaticity would be wrong"
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,11 @@ class Reading:
     unit: str | None  # of the values as returned, if it is a known radiometric one
     correlation: str | None  # "matrix", "unknown", "none" or "full"; None without an uncertainty
     notes: tuple[str, ...]
+
+    @property
+    def in_photons(self) -> bool:
+        """Whether the titles say that the values count photons."""
+        return self.unit is None and any(map(titles.is_photons, self.names))
 
 
 def read_spectrum(
@@ -118,7 +127,12 @@ def read_spectrum(
         skip_missing=skip_missing,
         name=name,
     )
-    if si and reading.unit is None:
+    if si is not False and reading.in_photons:
+        warn(
+            f"{Path(path).name}: {IN_PHOTONS}. From µmol, multiply the values by 119.627 over the "
+            "wavelength in nm, and pass si=False to keep the file's numbers without this warning."
+        )
+    elif si and reading.unit is None:
         warn(
             f"{Path(path).name}: It states no radiometric unit, so si=True converted nothing. "
             "Leave it out, and scale the values yourself if they need it."

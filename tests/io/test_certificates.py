@@ -22,6 +22,13 @@ RELATIVE = ABSOLUTE / 100 * VALUES
         ("nm;E;u_rel (%)\n" + BODY, {}, RELATIVE),
         ("nm;E;std\n" + BODY, {}, ABSOLUTE),
         ("nm;E;RSD %\n" + BODY, {}, RELATIVE),
+        *(
+            (f"nm;E;{title} (%)\n" + BODY, {}, RELATIVE / 2)
+            for title in ("2×σ", "2 x SD", "2*std", "2std", "2·u", "Uncertainty 2 sigma")
+        ),
+        ("nm;Lamp 2;Lamp 2 SD\n" + BODY, {"k": 1}, ABSOLUTE),
+        ("nm;E;std (‰)\n" + BODY, {}, RELATIVE / 10),
+        ("Wavelength;E;Uncertainty\n;;k=2\nnm;W/m2/nm;%\n" + BODY, {}, RELATIVE / 2),
         ("nm;E;Relative standard uncertainty (ppm)\n" + BODY, {}, RELATIVE / 1e4),
         ("nm;E (W/m2/nm);U (mW/m2/nm), k=2\n" + BODY, {}, ABSOLUTE / 2000),
         ("nm;E (mW/m2/nm);u (mW/m2/nm)\n" + BODY, {"si": True}, ABSOLUTE / 1000),
@@ -251,3 +258,24 @@ def test_a_meters_illuminance_tells_its_unit(tmp_path):
     assert read_text(tmp_path, across, si=True).nominal[1, 0] == 0.001
     with pytest.warns(lu.UncertaintyWarning, match="states 500 lx, but its values give 729"):
         assert read_text(tmp_path, f"LUX\t500\n{body}").nominal[1, 0] == 1
+
+
+@pytest.mark.parametrize(
+    ("titles", "message"),
+    [("Lamp 2;Lamp 2 SD", "pass k="), ("E;k·u (%)", "pass k="), ("E;σ²", "variance")],
+)
+def test_a_column_that_may_not_be_u_is_refused(tmp_path, titles, message):
+    with pytest.raises(ValueError, match=message):
+        read_text(tmp_path, f"nm;{titles}\n" + BODY, correlation="full")
+
+
+@pytest.mark.parametrize("title", ["Relative intensity", "Normalized", "Photon flux", "Counts"])
+def test_the_unit_of_the_peak_is_not_that_of_another_quantity(tmp_path, title):
+    found = read(written(tmp_path, f"Peak,12.3 mW/nm\nWavelength,{title}\n" + rows()), si=True)
+    assert found.unit is None
+    np.testing.assert_array_equal(found.spectrum.nominal, TABLE)
+
+
+def test_a_unit_beside_a_normalised_spectrum_is_doubted(tmp_path):
+    with pytest.warns(lu.UncertaintyWarning, match="looks normalised"):
+        read_text(tmp_path, "Peak 12.3 mW/nm\n400,0.2\n500,1\n600,0.7\n", si=True)

@@ -41,6 +41,10 @@ SAME = {
     "end comments": rows("{w} {v} # run 2\n"),
     "empty rows": HEAD + "".join(LINES[:2]) + "\n,\n" + "".join(LINES[2:]),
     "page break": HEAD + "".join(LINES[:2]) + HEAD + "".join(LINES[2:]),
+    "range as a title": "400-600 nm\n" + rows(),
+    "date as a trailer": HEAD + rows() + "2024-01-05\n",
+    "unit scale": "Scale factor: 1.0\n" + rows(),
+    "concentration": "nm,Dye at 2 mmol/L\n" + rows(),
     "total": HEAD + rows() + "Total,1251.625\n",
     "units row": "Wavelength,Signal\nnm,counts\n" + rows(),
     "line break in a title": '"Wavelength\n(nm)",Signal\n' + rows(),
@@ -95,6 +99,7 @@ REFUSED = {
     "mixed marks": (rows("{w};{v}\n").replace("1.25", "1,25"), "line 2 has '1,25'"),
     "bad wavelength": (HEAD + rows().replace("500", "5OO"), "line 4 has '5OO' for a wavelength"),
     "bad first wavelength": (HEAD + rows().replace("400", "#REF!"), "line 2 has '#REF!'"),
+    "first row run together": (HEAD + rows().replace("400,", "400;"), "line 2 has '400;0.5'"),
     "bad wavelength in a row": (
         "nm,#REF!,450,500,550,600\nlamp," + ACROSS[1],
         "line 1 has '#REF!' for a wavelength",
@@ -150,6 +155,9 @@ def test_the_named_option_settles_it(tmp_path, case, options, expected):
     )
 
 
+DAMAGED = ("650;7", "65O,O.7", "650x,7x", "6507.5", '"650,7', "65", "#REF!,#REF!")
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -163,6 +171,20 @@ def test_the_named_option_settles_it(tmp_path, case, options, expected):
         ("".join(ACROSS) + "0.5,1.25", "Line 3 has too few values"),
         (rows() + "Gain,high\n650,7\n", "Line 7 looks like a part of the table"),
         (rows() + "2024,12\n", "2024 in line 6 lies far"),
+        *((HEAD + rows() + end, "Line 7 was skipped") for end in DAMAGED),
+        ("350;0.1\n" + rows(), "Line 1 was skipped"),
+        ("".join(ACROSS) + "0.1,0.2\n", "Line 3 has too few values"),
+        ("".join(ACROSS) + "0.5\n" + ACROSS[1], "Line 3 has too few values"),
+        (f"nm,{ACROSS[0]}A,{ACROSS[1]}Total,{ACROSS[1]}", "'Total' may be a summary"),
+        ("nm,E,lower,upper\n" + rows("{w},{v},{v},{v}\n"), "'upper' may be a summary"),
+        ("nm,A,B\n" + rows("{w},{v},{v} ± 0.1\n"), "Column 2 was left out"),
+        (rows("{w};{v};1,5\n") + "650;1.5;\n700;2.5;\n", "Column 2 was left out"),
+        ("nm,1000*E\n" + rows(), "power of ten"),
+        ("nm,Level (dBm/nm)\n" + rows(), "logarithmic"),
+        ("Multiply all values by 1e-3\n" + rows(), "by 1e-3', which was not applied"),
+        (rows() + "650,-9999\n", "-9999 at 650 nm looks like a code"),
+        ("Expanded uncertainty: 2.1 %\n" + rows(), "2.1 %', which was not read"),
+        ("nm,PFD (µmol/m²/s/nm)\n" + rows(), "count photons"),
     ],
 )
 def test_a_guess_is_never_silent(tmp_path, content, message):

@@ -31,7 +31,7 @@ def tables(rows: Sequence[Row]) -> Iterator[Table]:
             ]
             around += filter(_is_remark, rows[index + 1 : stop])
             table = _table(rows[index], body, places, headers.context(around))
-            if stop < len(rows) and rows[stop].count > 1 and not _wavelength_places(rows[stop]):
+            if stop < len(rows) and _is_cut_short(rows, stop, rows[index], places):
                 table.doubts.append(
                     f"Line {rows[stop].line} has too few values, so it and the rest were skipped."
                 )
@@ -72,9 +72,23 @@ def _holds_values(row: Row, wavelengths: Row, places: range) -> bool:
     if _is_remark(row):
         return True
     part = row.numbers[places.start : places.stop]
-    repeats = np.array_equal(part, wavelengths.numbers[places.start : places.stop])
-    new = len(row.texts) > 0 and titles.is_wavelength(next(iter(row.texts.values())))
-    return 2 * np.isfinite(part).sum() > len(places) and not repeats and not new
+    return 2 * np.isfinite(part).sum() > len(places) and not _starts_anew(row, wavelengths, places)
+
+
+def _starts_anew(row: Row, wavelengths: Row, places: range) -> bool:
+    part = slice(places.start, places.stop)
+    named = len(row.texts) > 0 and titles.is_wavelength(next(iter(row.texts.values())))
+    return named or np.array_equal(row.numbers[part], wavelengths.numbers[part])
+
+
+def _is_cut_short(rows: Sequence[Row], at: int, wavelengths: Row, places: range) -> bool:
+    """Whether the row that ends a table is a part of a spectrum, not a trailer or a new table."""
+    row = rows[at]
+    apart = row.line > rows[at - 1].line + 1
+    if _starts_anew(row, wavelengths, places) or (apart and _wavelength_places(row)):
+        return False
+    following = (other for other in rows[at + 1 : at + 2] if not _is_remark(other))
+    return row.count > 1 or any(_holds_values(other, wavelengths, places) for other in following)
 
 
 def _series(row: Row, position: int, places: range, heading: tuple[str, ...]) -> Column:

@@ -10,6 +10,7 @@ import numpy as np
 from ...checks import Array
 from . import limits
 
+SHEET_ERROR = r"#(?:N/A|NV|DIV/0!|VALUE!|WERT!|REF!|NUM!|NAME\?|NULL!)"
 _LONGEST_NUMBER = 80
 _LONGEST_TEXT = 2_000
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})

@@ -11,16 +11,24 @@ from .options import Options
 from .table import Column, Log
 
 _FIGURE = r"(\d(?:[.,]\d+)?)(?![.,]?\d)"
+_TIMES = r" ?[*×x·⋅] ?"
+_DEVIATION = r"(?:sigma|σ|standard dev|(?:sd|std|stde?v)(?![a-z]))"
+# The 2 of "Lamp 2 SD" may number the lamp.
+_NUMBERED = re.compile(rf"([^\W\d_]+)[ _#]*\d[ _]{_DEVIATION}", re.I)
+_VARIANCE = re.compile(r"(?<![a-z])(?:σ|sigma|std|sd|u)(?:²|\^2|\*\*2)|varian[cz]", re.I)
 _COVERAGE = re.compile(
     rf"(?<![a-z])k ?= ?{_FIGURE}|(?<![a-z])k_?([123])(?!\w)"
     rf"|(?:coverage factor|erweiterungsfaktor)(?: \(?k\)?)?(?: of| is| von|\W){{0,4}}{_FIGURE}"
-    rf"|(?<![\d.]){_FIGURE}[ _-]?(?:sigma|σ|standard dev|sd\b)"
+    rf"|(?<![\d.]){_FIGURE}(?:{_TIMES}|[ _-]?){_DEVIATION}"
+    rf"|(?<![\d.]){_FIGURE}{_TIMES}uc?(?![a-z])"
     r"|\b(one|two|three)[ _-](?:sigma|standard dev)",
     re.I,
 )
 _WORDS = {"one": 1.0, "two": 2.0, "three": 3.0}
 _EXPANDED = re.compile(
-    r"expanded|erweitert|élargie|(?<![\d.])9[059](?:[.,]\d+)? ?%|(?<![a-z])u_?9[59]", re.I
+    r"expanded|erweitert|élargie|(?<![\d.])9[059](?:[.,]\d+)? ?%|(?<![a-z])u_?9[59]"
+    rf"|(?<![a-z])k{_TIMES}u",
+    re.I,
 )
 _PROBABILITY = re.compile(r"(?<![\d.])(?:68|9[059])(?:[.,]\d+)? ?%")
 _STANDARD = re.compile(
@@ -34,18 +42,21 @@ _RELATIVE = re.compile(
     r"(?<![a-z])u?rel(?:ativ\w*)?(?![a-z])|(?<![a-z])rsd|u_r(?![a-z])|u\(\w+\)/\w", re.I
 )
 _ABSOLUTE = re.compile(r"(?<![a-z])u?abs(?:olute?)?(?![a-z])", re.I)
+_SHARES = {"fraction": 1.0, "percent": 1e-2, "per mille": 1e-3, "ppm": 1e-6}
 _ASK_UNIT = 'pass u_unit="percent", "fraction" or "absolute"'
 
 
 def coverage_factor(column: Column, context: str, options: Options, log: Log) -> float:
     """Return k, from the options, the column's title or the text around the table."""
     title = plain(column.title)
-    own, around = _factors(title), _factors(context)
+    own, around = stated_factors(title), stated_factors(context)
     expanded = bool(_EXPANDED.search(title))
     if not own and not expanded and _STANDARD.search(title):
         own = {1.0}
+    if (numbered := _NUMBERED.search(title)) and not titles.is_uncertainty(numbered[1]):
+        own.add(1.0)
     if options.k is not None:
-        if own and own != {options.k}:
+        if own and options.k not in own:
             log.note(
                 f"k = {options.k:g} was given, though the title of column {column} says otherwise."
             )
@@ -67,7 +78,8 @@ def coverage_factor(column: Column, context: str, options: Options, log: Log) ->
     return found.pop()
 
 
-def _factors(text: str) -> set[float]:
+def stated_factors(text: str) -> set[float]:
+    """The coverage factors that the text names."""
     figures = (next(filter(None, match)).lower() for match in _COVERAGE.findall(text))
     return {_WORDS.get(figure) or float(figure.replace(",", ".")) for figure in figures}
 
@@ -91,9 +103,14 @@ def absolute(
 
     A relative uncertainty takes the sign of its value, as an error of scale does.
     """
+    if _VARIANCE.search(column.title):
+        raise ValueError(
+            f"column {column} holds a variance; give its square root in the file, or pass "
+            "u_column=False"
+        )
     kind = options.u_unit or _kind(column, spectrum, context, log)
     if kind != "absolute":
-        share = figures * {"percent": 1e-2, "fraction": 1.0, "ppm": 1e-6}[kind]
+        share = figures * _SHARES[kind]
         return share * values, f"relative ({kind})"
     own = units.radiometric(column.title)
     if own and unit and own[0].si != unit.si:
@@ -125,6 +142,8 @@ def _kind(column: Column, spectrum: Column, context: str, log: Log) -> str:
         return "percent"
     if re.search(r"\bppm\b", title, re.I):
         return "ppm"
+    if re.search(r"‰|per ?mil|promille", title, re.I):
+        return "per mille"
     same_unit = titles.kind_of_unit(title) and titles.kind_of_unit(title) == titles.kind_of_unit(
         spectrum.title
     )

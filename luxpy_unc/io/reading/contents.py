@@ -16,6 +16,13 @@ from .table import Column, Log, Table
 _STATED_COUNT = re.compile(
     r"number of (?:pixels|(?:data )?points)[a-z ]*\W{1,3}(\d+)\W*$", re.I | re.M
 )
+_MULTIPLIER = re.compile(
+    r"(?:multipl(?:y|ied)\b.*\bby|scal(?:e|ing) factor)\W+(?!1(?:[.,]0*)?\W*$)\d.*", re.I | re.M
+)
+_IN_WORDS = re.compile(
+    r"^.*(?:(?:uncertaint|unsicherheit|incertitude).*\d|\bU\b.*k ?= ?\d).*", re.I | re.M
+)
+_FILL_VALUES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999)
 _ROUNDED = 0.06  # how far √cov may be from std when both are printed to two digits
 
 
@@ -46,29 +53,53 @@ def contents(path: Path, options: Options, log: Log) -> Contents:
         wavelengths,
         values,
         tuple(column.title or f"column {column.position}" for column in chosen.values),
-        _unit(table, chosen.values),
+        _unit(table, chosen.values, log),
         tuple(column.stated_lux for column in chosen.values),
     )
-    if result.unit is None and (unclear := [*filter(units.looks_radiometric, result.names)]):
+    _check_values(table, chosen, result, log)
+    if result.unit is None and not np.array_equal(wavelengths, axis.values[points]):
+        log.note("The values were not rescaled; luxpy takes a spectral density to be per nm.")
+    if chosen.uncertainties:
+        result.u = _uncertainties(table, chosen, points, result, options, log)
+    elif (
+        options.u_column is None and not chosen.matrix and (said := _IN_WORDS.search(table.context))
+    ):
+        log.doubt(
+            f"Its text states an uncertainty, {said[0][:60].strip()!r}, which was not read. Add it "
+            "as an effect, and pass u_column=False."
+        )
+    if chosen.matrix and (options.correlation is None or result.u is None):
+        u = None if result.u is None else result.u[0]
+        way_out = "; pass correlation= to use the uncertainty column alone"
+        result.cov = covariance(chosen.matrix, points, u, "" if u is None else way_out)
+    return result
+
+
+def _check_values(table: Table, chosen: Selection, read: Contents, log: Log) -> None:
+    """Warn of signs that the numbers do not mean what they were taken to."""
+    if read.unit is None and (unclear := [*filter(units.looks_radiometric, read.names)]):
         log.doubt(
             f"The unit in {unclear[0]!r} was not understood, so the values are as in the file. If "
             "its characters look wrong, pass encoding=."
         )
-    if result.unit is None and not np.array_equal(wavelengths, axis.values[points]):
-        log.note("The values were not rescaled; luxpy takes a spectral density to be per nm.")
     for column in (*chosen.values, *chosen.uncertainties):
         rest = plain(column.title)
         for unit in units.radiometric(rest):
             rest = rest.replace(unit.text, "")
         if titles.has_power_of_ten(rest):
             log.doubt(f"The power of ten in the title of column {column} was not applied.")
-    if chosen.uncertainties:
-        result.u = _uncertainties(table, chosen, points, result, options, log)
-    if chosen.matrix and (options.correlation is None or result.u is None):
-        u = None if result.u is None else result.u[0]
-        way_out = "; pass correlation= to use the uncertainty column alone"
-        result.cov = covariance(chosen.matrix, points, u, "" if u is None else way_out)
-    return result
+        if titles.is_logarithmic(rest):
+            log.doubt(f"Column {column} is on a logarithmic scale, which was not undone.")
+    if multiplier := _MULTIPLIER.search(table.context):
+        log.doubt(f"Its text says {multiplier[0][:60].strip()!r}, which was not applied.")
+    filled = np.isin(read.values, _FILL_VALUES)
+    if filled.any() and read.values[~filled].min(initial=0) > read.values[filled].max() / 2:
+        row, at = np.argwhere(filled)[0]
+        log.doubt(
+            f"The value {read.values[row, at]:g} at {read.wavelengths[at]:g} nm looks like a code "
+            "for a missing one, but was read as it stands; empty such cells and pass "
+            "skip_missing=True."
+        )
 
 
 def _points(table: Table, chosen: Selection, options: Options, log: Log) -> Array:
@@ -139,18 +170,29 @@ def _check_order(table: Table, points: Array, log: Log) -> None:
             )
 
 
-def _unit(table: Table, columns: list[Column]) -> units.Unit | None:
+def _unit(table: Table, columns: list[Column], log: Log) -> units.Unit | None:
     """The radiometric unit in the columns' titles or, failing that, in the text around them."""
     around = {(u.si, u.factor): u for u in units.radiometric(table.context) if "/nm" in u.si}
     found = {}
     for column in columns:
         own = units.radiometric(column.title)
-        if not own and len(around) == 1 and not titles.kind_of_unit(column.title):
+        if not own and len(around) == 1 and _may_be_radiometric(column):
             own = [*around.values()]
+            if np.nanmax(column.values) in (1, 100):
+                log.doubt(
+                    f"Column {column} was taken to be in {own[0].text}, which the text around it "
+                    "names, but it looks normalised; check its scale."
+                )
         found[(own[0].si, own[0].factor) if own else None] = own[0] if own else None
     if len(found) > 1:
         raise ValueError("the columns have different units; pass column= with one at a time")
     return found.popitem()[1]
+
+
+def _may_be_radiometric(column: Column) -> bool:
+    """Beside a normalised spectrum, a unit in the text is that of its peak or of another column."""
+    others = (titles.kind_of_unit, titles.is_relative, titles.is_photons, titles.is_no_light)
+    return not any(is_other(column.title) for is_other in others)
 
 
 def _uncertainties(

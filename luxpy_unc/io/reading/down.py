@@ -8,7 +8,7 @@ import numpy as np
 
 from ...checks import Array
 from . import headers, limits, titles
-from .cells import Row, is_spoilt
+from .cells import SHEET_ERROR, Row, is_spoilt
 from .table import Column, Table
 
 _FIRST_COLUMNS = 8
@@ -112,7 +112,7 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
     # The next table's titles say nothing of this one's unit or coverage factor.
     below = [*takewhile(lambda row: not titles.is_wavelength(row.cell(axis)), below)]
     label = body[0].labels.get(axis, "")
-    first = _spoilt_edge(above[::-1], body[0], axis)
+    first = _spoilt_edge(above[::-1], body, axis)
     titled = any(titles.is_wavelength(row.cell(axis)) for row in above[-len(first) - 2 :])
     if first and not titled and not first[0].cell(axis) and not np.nansum(first[0].numbers % 1):
         first = []  # columns with whole numbers for titles
@@ -154,13 +154,16 @@ def _table(rows: Sequence[Row], run: Run, axis: int, start: int, stop: int) -> T
             if at in labelled:
                 _take_labels(column, [row.labels.get(at, "") for row in body])
             table.columns.append(column)
+        elif at != axis and not titles.is_uncertainty(" ".join(headings[at])):
+            cell = next(iter(faults[at].values()))
+            if re.match(r"\W?\d+[.,]\d+(?![\d.:-])", cell):  # not a date
+                table.doubts.append(f"Column {at} was left out: {cell[:40]!r} is not one number.")
     if above:
         _check_header(table, above[-1], taken)
     if taken:  # between the titles and the numbers they can only be part of the table
         table.broken += [(row.line, row.cell(axis)) for row in first[::-1]]
-    _check_skipped(
-        table, rows, run, [*(() if taken else first), *_spoilt_edge(below, body[-1], axis)]
-    )
+    last = _spoilt_edge(below, body[::-1], axis)
+    _check_skipped(table, rows, run, [*(() if taken else first[:1]), *last[:1]])
     return table
 
 
@@ -225,19 +228,32 @@ def _check_skipped(table: Table, rows: Sequence[Row], run: Run, edges: list[Row]
                 table.doubts.append(f"Line {row.line}, {row.raw[:60]!r}, was skipped.")
     for row in edges:
         table.doubts.append(
-            f"Line {row.line} was skipped: it has values, but {row.cell(axis)[:40]!r} is no "
-            "wavelength."
+            f"Line {row.line} was skipped: it looks like a damaged row of the table, with "
+            f"{row.cell(axis)[:40]!r} for its wavelength."
         )
 
 
-def _spoilt_edge(rows: Sequence[Row], inner: Row, axis: int) -> list[Row]:
-    """Those of the `rows`, going outward from the table, that lack only their wavelength."""
-    edge: list[Row] = []
-    for row in rows:
-        neighbour = edge[-1] if edge else inner
-        adjacent = abs(row.line - neighbour.line) == 1 and not row.comment
-        alike = row.count == inner.count - 1 and not row.has_number(axis)
-        if not (adjacent and alike and is_spoilt(row.cell(axis))):
+def _spoilt_edge(rows: Sequence[Row], body: Sequence[Row], axis: int) -> list[Row]:
+    """Those of the `rows`, going outward from the start of `body`, that are damaged rows of it."""
+    inner, edge = body[0], list[Row]()
+    step = inner.number(axis) - body[1].number(axis)
+    for count, row in enumerate(rows, 1):
+        cell = row.cell(axis)
+        adjacent = abs(row.line - inner.line) == count and not row.comment
+        alike = row.count == inner.count - 1 and not row.has_number(axis) and is_spoilt(cell)
+        if not (adjacent and (alike or _was(cell, inner.number(axis) + count * step))):
             break
         edge.append(row)
     return edge
+
+
+def _was(cell: str, wavelength: float) -> bool:
+    """Whether a cell is what remains of this wavelength: run on, cut, mistyped or a sheet error."""
+    figure = f"{wavelength:g}".partition(".")[0] if wavelength >= 100 else f"{wavelength:g}"
+    cell = cell.lstrip("\"'").replace(",", ".")
+    if cell.isdigit():  # a count of points, unless it is cut short
+        return len(cell) > 1 and figure.startswith(cell)
+    mistyped = len(figure) > 2 and re.match(rf"{re.escape(figure[:-1])}[^\W\d]", cell)
+    return bool(mistyped or re.match(SHEET_ERROR, cell)) or (
+        len(figure) > 2 and cell.startswith(figure)
+    )

@@ -10,6 +10,7 @@ from .cells import Row, plain
 
 _MOST_ROWS = 4
 _WORD_WITH_UNIT = re.compile(r"\S+(?: +(?:\([^)]*\)+|\[[^\]]*\]|(?:/|in) +\S+|%|k ?= ?\S+))*")
+_RANGE = re.compile(r"[\d.]+ ?(?:-|to|\.\.) ?[\d.]+ ?[nμu]m")
 _LUX = re.compile(r"(?:lux|(?:illuminance|ev?) ?[(\[]?(?:lx|lux)[)\]]?(?: \(.*\))?):?", re.I)
 
 Headings = dict[int, tuple[str, ...]]
@@ -38,6 +39,8 @@ def _aligned(row: Row, used: list[int], axis: int, partial: bool) -> dict[int, s
     if not row.spaced and len(row.numbers) > (1 if partial else used[-1]):
         return {at: row.cell(at) for at in used}
     raw = row.raw.strip()
+    if _RANGE.fullmatch(plain(raw)):  # its "nm" titles no column
+        return None
     cuts = [text.split(raw, separator) for separator in "\t;,"]
     cuts += [re.split(r"\s{2,}", raw), text.split(raw, ""), _WORD_WITH_UNIT.findall(raw)]
     for parts in cuts:
@@ -74,7 +77,8 @@ def _adds(cells: dict[int, str], below: list[dict[int, str]], axis: int) -> bool
     if any(titles.is_wavelength(c[axis]) and not titles.is_unit(c[axis]) for c in below):
         return not cells[axis] and any(cells.values())  # names of groups of columns
     only_units = all(titles.is_unit(cell) for cell in below[-1].values() if cell)
-    return titles.is_wavelength(cells[axis]) or (only_units and all(cells.values()))
+    more_units = not cells[axis] and all(map(titles.is_unit, filter(None, cells.values())))
+    return titles.is_wavelength(cells[axis]) or (only_units and (more_units or all(cells.values())))
 
 
 def context(rows: Sequence[Row]) -> str:

@@ -116,6 +116,11 @@ def _all_spectra(table: Table, spectra: list[Column], u_settled: bool, log: Log)
                 "it holds a symmetric matrix and no spectrum; give a covariance matrix to "
                 "lu.Covariance, or pass column= if these are spectra"
             )
+    if summaries := [column for column in spectra if titles.is_summary(column.title)]:
+        log.doubt(
+            f"Column {summaries[-1]} may be a summary of others, but was read as one more "
+            "spectrum; column= picks the spectra."
+        )
     if not u_settled:
         ask = "pass u_column= to name it, or u_column=False if there is none"
         untitled = not any(column.heading for column in spectra)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import cells, limits
-from .cells import Row, RowMaker
+from .cells import SHEET_ERROR, Row, RowMaker
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,8 +23,7 @@ _SEPARATORS = ("\t", ";", "|", ",", "")  # "" is any run of spaces
 _CHUNK = 2**22
 _SAMPLE_LINES, _SAMPLE_CELLS = 300, 24
 _LINES_IN_A_CELL = 20
-_SHEET_ERROR = r"#(?:N/A|NV|DIV/0!|VALUE!|WERT!|REF!|NUM!|NAME\?|NULL!)"
-_COMMENT = re.compile(rf"\s*(?!{_SHEET_ERROR}|[#%][,;\t]\s*[^\W\d])(?:#+|//|%+)\s*")
+_COMMENT = re.compile(rf"\s*(?!{SHEET_ERROR}|[#%][,;\t]\s*[^\W\d])(?:#+|//|%+)\s*")
 _END_COMMENT = re.compile(r"(?<=\d) +(?:#|//) .*")
 _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')
 

@@ -48,6 +48,22 @@ _OTHER_AXIS = re.compile(
     r"|cm\^?-1|1/cm|[(\[] ?(?:ev|[kmgt]?hz|m?s|k|°c?|deg|m?v|m?a) ?[)\]]",
     re.I,
 )
+_SUMMARY = re.compile(
+    r"total|sum(?:me)?|gesamt|mean|average|avg|mittel(?:wert)?|median|min(?:imum)?|max(?:imum)?"
+    r"|(?:lower|upper)(?: (?:bound|limit))?",
+    re.I,
+)
+_RELATIVE = re.compile(
+    r"(?<![a-z])(?:rel(?:ativ\w*)?|norm(?:al\w*|iert)?|arb\w*|a\.u)(?![a-z])", re.I
+)
+_PHOTONS = re.compile(
+    r"(?<![a-z])(?:photons?|quanta|s?p?pfd|[μumn]?mol(?=.*(?:m\W{0,2}2|nm)))(?![a-z])", re.I
+)
+_NO_LIGHT = re.compile(
+    r"(?<![a-z])(?:counts?|cts|dn|adu|[ie]?qe|a ?/ ?w)(?![a-z])"
+    r"|transmi[st]|reflect[aiv]|absor[bp]|responsiv|sensitivity|quantum eff",
+    re.I,
+)
 _MATRIX = re.compile(r"(cov|corr)[_ ]?(\d{1,6})", re.I)
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _UNIT_WORDS = re.compile(
@@ -93,13 +109,33 @@ def is_auxiliary(title: str) -> bool:
 
 
 def has_power_of_ten(title: str) -> bool:
-    return bool(
-        re.search(r"[x×*·] ?10|(?<![\w.-])(?:10 ?\^|10[+-]\d|1e[+-]?\d)", plain(title), re.I)
-    )
+    power = r"[x×*·] ?10|(?<![\w.-])(?:10 ?\^|10[+-]\d|1e[+-]?\d|100+ ?[*×·])"
+    return bool(re.search(power, plain(title), re.I))
+
+
+def is_logarithmic(title: str) -> bool:
+    return bool(re.search(r"\b(?:[lL]og10|(?:[lL]og|ln|lg) ?\(|dB[mW]?\b)", plain(title)))
 
 
 def is_raw(title: str) -> bool:
     return bool(_RAW.search(plain(title)))
+
+
+def is_summary(title: str) -> bool:
+    return bool(_SUMMARY.fullmatch(without_brackets(title).rstrip(".:")))
+
+
+def is_relative(title: str) -> bool:
+    return bool(_RELATIVE.search(plain(title)))
+
+
+def is_photons(title: str) -> bool:
+    return bool(_PHOTONS.search(plain(title)))
+
+
+def is_no_light(title: str) -> bool:
+    """Whether the column holds a raw signal, or a property of a material or a detector."""
+    return bool(_NO_LIGHT.search(plain(title)))
 
 
 def is_unit(cell: str) -> bool:
