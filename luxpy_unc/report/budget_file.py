@@ -14,7 +14,8 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array
-from ..io.read import read_spectrum
+from ..io.read import read, read_spectrum
+from ..io.reading.certificates import stated_factors
 from ..io.reading.options import Options
 from ..quantities import weighting
 from ..quantities.catalogue import QUANTITIES
@@ -105,6 +106,15 @@ class BudgetFile:
     warnings: list[str] = field(default_factory=list)
 
 
+@dataclass
+class _Files:
+    """Where an effect's tables are found, those that were read, and the warnings about them."""
+
+    folder: Path
+    inputs: list[Input] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
 def load_budget(path: str) -> BudgetFile:
     """Read and check a budget file, and the tables that it names. Faults raise ValueError."""
     budget = BudgetFile(inputs=[Input.of(path)])
@@ -129,8 +139,10 @@ def load_budget(path: str) -> BudgetFile:
         for number, table in enumerate(tables, 1):
             place = f"effect {number}" + (f" ({table['name']})" if "name" in table else "")
             with _within(place):
-                entry = _entry(table, Path(path).parent, budget.inputs)
-                doubts = _doubts(entry.effect())
+                files = _Files(Path(path).parent)
+                entry = _entry(table, files)
+                doubts = files.doubts + _doubts(entry.effect())
+            budget.inputs += files.inputs
             budget.entries.append(entry)
             budget.warnings += [f"{path}: {place}: {doubt}" for doubt in doubts]
     return budget
@@ -234,7 +246,7 @@ def _resampling(table: Mapping[str, Any]) -> Resampling:
     return Resampling(step, checked_span(options.pop("span", None)), options)
 
 
-def _entry(table: Mapping[str, Any], folder: Path, inputs: list[Input]) -> Entry:
+def _entry(table: Mapping[str, Any], files: _Files) -> Entry:
     classes = catalogue.effect_classes()
     if "type" not in table:
         raise ValueError('it needs a type, such as type = "Correlated"')
@@ -247,11 +259,11 @@ def _entry(table: Mapping[str, Any], folder: Path, inputs: list[Input]) -> Entry
         needed = [k for k, p in parameters.items() if p.default is p.empty and k not in written]
         if needed:
             raise ValueError(f"it needs {' and '.join(needed)}")
-    arguments = {k: _argument(v, parameters[k], folder, inputs) for k, v in written.items()}
+    arguments = {k: _argument(v, parameters[k], files) for k, v in written.items()}
     return Entry(type_name, classes[type_name], arguments, written)
 
 
-def _argument(value: Any, parameter: inspect.Parameter, folder: Path, inputs: list[Input]) -> Any:
+def _argument(value: Any, parameter: inspect.Parameter, files: _Files) -> Any:
     """Check a value against its parameter: Python would take "false" for true, and true for 1."""
     name, annotation = parameter.name, parameter.annotation
     if annotation in (bool, bool | None):
@@ -264,16 +276,18 @@ def _argument(value: Any, parameter: inspect.Parameter, folder: Path, inputs: li
         return _numeric(value, name)
     with _within(name):
         if "type" in value:
-            return _entry(value, folder, inputs)
+            return _entry(value, files)
         key = "matrix" if "matrix" in value else "file"
         _check_keys(value, [key, "scale", *(_table_options() if key == "file" else ())])
         if key not in value:
             raise ValueError('it needs file = "..." for a table, or matrix = "..."')
         options = dict(value)
-        path = folder / _typed(options.pop(key), str, key)
+        path = files.folder / _typed(options.pop(key), str, key)
         scale = checks.positive(_numeric(options.pop("scale", 1), "scale"), "scale")
-        inputs.append(Input.of(path))
-        return scale * _matrix(path) if key == "matrix" else _table(path, scale, options)
+        files.inputs.append(Input.of(path))
+        if key == "matrix":
+            return scale * _matrix(path)
+        return _table(path, scale, options, files.doubts)
 
 
 def _numeric(value: Any, what: str) -> Any:
@@ -285,10 +299,20 @@ def _numeric(value: Any, what: str) -> Any:
     return value
 
 
-def _table(path: Path, scale: float, options: Mapping[str, Any]) -> Array:
-    table = read_spectrum(path, **{"si": False, "u_column": False, **options}).nominal
+def _table(path: Path, scale: float, options: Mapping[str, Any], doubts: list[str]) -> Array:
+    reading = read(path, **{"si": False, "u_column": False, **options})
+    table, title = reading.spectrum.nominal, reading.names[0]
     if len(table) != 2:
         raise ValueError(f"{path} has {len(table) - 1} columns of values; pick one with column =")
+    k = max(stated_factors(title), default=1)
+    in_percent = bool(re.search(r"(?<!\d)(?<!\d )%", title))  # not the 95 % of a coverage
+    if (k > 1 and np.isclose(np.log10(scale), round(np.log10(scale)))) or (
+        in_percent and scale == 1
+    ):
+        doubts.append(
+            f"the column {title!r} is multiplied by scale = {scale:g} and nothing else; by its "
+            f"title it needs scale = {(0.01 if in_percent else scale) / k:g}"
+        )
     return np.vstack((table[0], scale * table[1]))
 
 

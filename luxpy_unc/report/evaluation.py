@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from ..engine import settings
-from ..io.read import Reading, read
+from ..io.read import IN_PHOTONS, Reading, read
+from ..io.reading.titles import is_no_light
 from ..io.reading.units import Unit
 from ..quantities.catalogue import QUANTITIES
 from ..quantities.colorimetry import Colorimetry, colorimetry
@@ -42,6 +43,8 @@ def evaluate_file(path: str, run: Run, *, with_pictures: bool) -> Iterator[Resul
                 # The file's own numbers, which are those that absolute effects are stated in.
                 reading = read(path, si=False, **options)
             unit = units.agreed_unit(reading.unit, given_unit)
+            if reading.in_photons and unit is None:
+                raise ValueError(f"{IN_PHOTONS}; export the spectrum in W")
         except Exception as error:  # whatever it is, the other files are still wanted
             message = messages.explained(error).removeprefix(f"{one_line(path)}: ")
             yield Failure(path, messages.with_flags(message, Path(path).name))
@@ -72,6 +75,12 @@ def _described(file: Input, reading: Reading, row: int, unit: Unit | None) -> Re
         notes.append(f"The unit was given as {unit.text}.")
     if unit and unit.factor != 1:
         notes.append(f"After the effects, the values were converted to {unit.si}.")
+    doubts = []
+    if reading.unit is None and is_no_light(name):
+        doubts.append(
+            f"the title {name!r} suggests a raw signal, a material or a detector, but the values "
+            "were taken for the spectrum of a light"
+        )
     return Result(
         file=file,
         name=name,
@@ -81,6 +90,7 @@ def _described(file: Input, reading: Reading, row: int, unit: Unit | None) -> Re
         points=len(wavelengths),
         stated=reading.correlation,
         notes=notes,
+        warnings=doubts,
     )
 
 

@@ -9,6 +9,13 @@ from ..errors import UncertaintyWarning
 from .budget_file import read_option_names
 from .text import one_line
 
+# The Python that the library's remedies name, whatever the sentence, and the command's own words
+_CALLS = {
+    r"\w*\.resample\(wavelengths, (.*?)\)": r"\1 under [resample] in the budget file",
+    r"\.interval\(\)": "the interval",
+    r"\.gum\(\)": "the law of propagation",
+}
+
 
 def explained(error: BaseException) -> str:
     """Return what went wrong; the kind of error is named only if it is not about the input."""
@@ -36,7 +43,6 @@ def collecting(into: list[str]) -> Iterator[None]:
 
 
 def _without_python(message: str) -> str:
-    """Put the command's own remedy in place of a method call."""
-    call = r"spectrum\.resample\(wavelengths, (.*?)\)"
-    message = re.sub(call, r"\1 under [resample] in the budget file", message)
-    return message.replace(".interval(), and do not use .gum()", "the interval")
+    for call, words in _CALLS.items():
+        message = re.sub(call, words, message)
+    return message

@@ -194,3 +194,21 @@ def test_the_budgets_in_the_manual_run(evaluate):
         360,
         830,
     ]
+
+
+@pytest.mark.parametrize(
+    ("title", "scale", "needed"),
+    [
+        ("U (%) k=2", 0.01, "0.005"),
+        ("U k=2", 1, "0.5"),
+        ("u (%)", 1, "0.01"),
+        ("U (%) k=2", 0.005, None),
+        ("u (%)", 0.01, None),
+    ],
+)
+def test_a_table_in_percent_or_at_k_needs_its_scale(write, title, scale, needed):
+    write("u.csv", np.array([[300, 600, 900], [0.05, 0.06, 0.05]]), title)
+    table = f'u = {{ file = "u.csv", column = 1, scale = {scale} }}'
+    Path("b.toml").write_text(effect("Correlated", table))
+    asked = re.findall(r"needs scale = (\S+)", " ".join(load_budget("b.toml").warnings))
+    assert asked == ([needed] if needed else [])

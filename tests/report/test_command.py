@@ -4,6 +4,7 @@ import base64
 import csv
 import hashlib
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -296,3 +297,31 @@ def test_ptb_lamp_with_its_own_covariance(data, evaluate):
     cct = evaluate("", "--json", files=[lamp], trials=10_000).quantities["cct"]
     assert cct["value"] == pytest.approx(3077.68, abs=0.05)
     assert cct["u"] == pytest.approx(2.969, rel=SIGMAS / 20_000**0.5)
+
+
+def test_a_photon_spectrum_is_refused_and_a_raw_signal_doubted(evaluate, write):
+    write("led.csv", titles="PFD (umol/m2/s/nm)")
+    done = evaluate("")
+    assert done.status == 1 and "count photons" in done.err and "CCT" not in done.out
+    write("led.csv", titles="Signal (counts)")
+    assert "suggests a raw signal" in evaluate("").err
+
+
+@pytest.mark.parametrize(
+    ("table", "quantity", "remedy"),
+    [
+        (LED[:, 60:260:5], "x", "extrapolate='zero' under [resample]"),
+        (LED[:, ::20], "x", "method='cubic' under [resample]"),
+        (lx.blackbody(5000, wl3=[380, 780, 5]), "Ra", "the interval"),
+        (
+            np.array([LED[0], sum(np.exp(-(((LED[0] - at) / 9) ** 2)) for at in (450, 600))]),
+            "peak_wavelength",
+            "the interval",
+        ),
+    ],
+)
+def test_remedies_name_no_python(evaluate, write, table, quantity, remedy):
+    write("led.csv", table)
+    noise = '[[effect]]\ntype = "Uncorrelated"\nu = 0.01\n'
+    err = evaluate(f'{noise}[results]\nquantities = ["{quantity}"]').err
+    assert remedy in err and not re.search(r"\.\w+\(", err)
