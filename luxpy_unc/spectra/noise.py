@@ -45,7 +45,8 @@ class Uncorrelated(Shaped, tag="Uncorrelated"):
         The standard uncertainty, as a fraction of the value unless ``relative=False``.
     distribution : {"normal", "rectangular", "triangular", "t"}
         The shape of the error. Its standard deviation is u for each: a rectangular one reaches
-        ±√3 u and a triangular one ±√6 u.
+        ±√3 u and a triangular one ±√6 u. That holds for "t" too, unlike `student_t`, whose u is
+        the scale: to match it, multiply u by √(dof / (dof - 2)).
     dof : float, optional
         The degrees of freedom of u, for `.gum()`. "t" needs them, above 2, for its shape too.
     name, shared

@@ -10,9 +10,11 @@ from ..engine.graph import Node
 from ..values.array import GraphArray, holds_uncertain, node_of, wrap
 from ..values.gather import plain_mask
 from ..values.uncertain import Uncertain
+from .cautions import check_independent, check_skipped, measured_steps
 from .effect import Effect
 from .foreign import as_colour, as_table, plain_values
 from .grids import spectral_table
+from .noise import Uncorrelated
 from .resampling import new_grid, resampled, within
 
 
@@ -21,6 +23,9 @@ class UncertainSpectrum(Uncertain):
 
     Any uncertain array of that form is one, such as ``np.vstack((wavelengths, values))``.
     """
+
+    # After `resample`, the `measured_steps` of the grid that the values were given on.
+    _measured: Array | None = None
 
     def _indexes_plain(self) -> Array:
         mask = np.zeros(self.shape, bool)
@@ -32,7 +37,8 @@ class UncertainSpectrum(Uncertain):
     ) -> "UncertainSpectrum":
         """Return the spectrum at other `wavelengths`, with the correlation that this creates.
 
-        Every draw is interpolated, and negative values are kept.
+        Every draw is interpolated, and negative values are kept. Give the spectrum its noise
+        first: on a finer grid each new point would count as a measurement.
 
         Parameters
         ----------
@@ -53,7 +59,11 @@ class UncertainSpectrum(Uncertain):
         [0.1, 0.0707, 0.1]
         """
         target = new_grid(wavelengths)
-        return join(target, resampled(*split(self), target, method, extrapolate))
+        grid, values = split(self)
+        result = resampled(grid, values, target, method, extrapolate)
+        if method in ("linear", "cubic"):
+            check_skipped(grid, values.nominal, target, result.nominal)
+        return join(target, result, measured_steps(grid, self._measured))
 
     def crop(self, low: float | None = None, high: float | None = None) -> "UncertainSpectrum":
         """Return the points from `low` to `high` nm, both included, with the same errors.
@@ -76,7 +86,9 @@ class UncertainSpectrum(Uncertain):
                 f"{start:g}-{stop:g} nm holds {kept.sum()} of the spectrum's points, which cover "
                 f"{wavelengths[0]:g}-{wavelengths[-1]:g} nm; a spectrum needs two"
             )
-        return join(wavelengths[kept], values._rearranged(lambda rows: rows[:, kept]))
+        return join(
+            wavelengths[kept], values._rearranged(lambda rows: rows[:, kept]), self._measured
+        )
 
     def to_colour(self, what: str | int = "nominal") -> Any:
         """Return plain values as a colour-science distribution, which holds no uncertainty.
@@ -128,18 +140,21 @@ def spectrum(data: Any, *effects: Effect) -> UncertainSpectrum:
     555.0 14.68 ± 0.15
     """
     wavelengths, values = split(data)
+    measured = data._measured if isinstance(data, UncertainSpectrum) else None
     for effect in effects:
         if not isinstance(effect, Effect):
             raise TypeError(
                 f"expected an effect such as lu.Uncorrelated(0.01), but got {effect!r:.60}"
             )
+        if measured is not None and isinstance(effect, Uncorrelated):
+            check_independent(effect.name or type(effect).__name__, wavelengths, measured)
         changed = wrap(node_of(effect.apply(wavelengths.copy(), values.copy())))
         if changed.shape != values.shape:
             raise ValueError(
                 f"{effect!r} returned shape {changed.shape} for values of shape {values.shape}"
             )
         values = changed
-    return join(wavelengths, values)
+    return join(wavelengths, values, measured)
 
 
 def split(data: Any, what: str = "the spectrum") -> tuple[Array, Uncertain]:
@@ -162,7 +177,8 @@ def split(data: Any, what: str = "the spectrum") -> tuple[Array, Uncertain]:
     return wavelengths, wrap(node)._rearranged(lambda rows: rows[1:]).copy()
 
 
-def join(wavelengths: Array, values: Any) -> UncertainSpectrum:
+def join(wavelengths: Array, values: Any, measured: Array | None = None) -> UncertainSpectrum:
     """The inverse of `split`."""
     joined: Any = np.vstack((wavelengths, wrap(node_of(values))))
+    joined._measured = measured
     return joined

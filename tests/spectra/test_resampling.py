@@ -74,7 +74,8 @@ def test_averaging_keeps_the_power_of_a_line_and_its_u():
     power = 5 * spectrum.resample(target, method="average")[1].sum()
     assert power.nominal == pytest.approx(0.3 * np.sqrt(np.pi))
     assert power.gum().u == pytest.approx(0.01 * 0.1 * np.linalg.norm(line))
-    assert spectrum.resample(target)[1].nominal.sum() < 1e-20
+    with pytest.warns(lu.UncertaintyWarning, match="about 100 % of its total"):
+        assert spectrum.resample(target)[1].nominal.sum() < 1e-20
 
 
 def test_the_cells_of_an_average():
@@ -181,3 +182,47 @@ def test_planck_warns_of_a_spectrum_that_is_no_lamp():
 def test_bad_input_names_its_cause(change, cause):
     with pytest.raises(ValueError, match=cause):
         change(lu.spectrum(RAMP, lu.Uncorrelated(0.1)))
+
+
+@pytest.mark.parametrize("effect", [lu.Uncorrelated(0.01), lu.WavelengthJitter(0.1)])
+@pytest.mark.parametrize("before", [(), (lu.Correlated(0.01),)])
+def test_noise_after_refining_warns(effect, before):
+    fine = lu.spectrum(LED[:, ::4], *before).resample(LED[0])
+    later = lu.spectrum(fine.crop(400, 700), lu.Maham(0.01)).resample(np.arange(400, 701))
+    for refined in fine, later:
+        with pytest.warns(lu.UncertaintyWarning, match="4 times finer.* 2 times too small"):
+            lu.spectrum(refined, effect)
+
+
+def test_the_warning_gives_the_true_loss_of_u():
+    coarse = lu.spectrum(LED[:, ::4])
+    right = lu.spectrum(coarse, lu.Uncorrelated(0.01)).resample(LED[0])
+    with pytest.warns(lu.UncertaintyWarning, match="about 2 times too small"):
+        wrong = lu.spectrum(coarse.resample(LED[0]), lu.Uncorrelated(0.01))
+    assert right[1].sum().gum().u / wrong[1].sum().gum().u == pytest.approx(2, rel=0.01)
+
+
+@pytest.mark.parametrize("grid", [LED[0, :-1] + 0.5, LED[0, ::5], np.arange(300, 900)])
+def test_noise_on_a_grid_that_is_no_finer_is_silent(grid):
+    moved = lu.spectrum(LED).resample(grid, extrapolate="zero")
+    noise = lu.spectrum(moved, lu.Uncorrelated(0.01))[1]
+    np.testing.assert_allclose(noise.gum().u, 0.01 * noise.nominal, rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["linear", "cubic"])
+def test_skipping_a_line_warns(method):
+    pixels, grid = np.linspace(350, 850, 4096), np.arange(380, 781, 5)
+    line = lu.spectrum([pixels, np.exp(-0.5 * ((pixels - 547.5) / 0.4) ** 2)])
+    with pytest.warns(lu.UncertaintyWarning, match="skip over lines.*method='average'"):
+        line.resample(grid, method=method)
+    total = 5 * line.resample(grid, method="average")[1].nominal.sum()
+    assert total == pytest.approx(0.4 * np.sqrt(2 * np.pi))
+
+
+@pytest.mark.parametrize("step", [2, 5, 10])
+def test_a_smooth_spectrum_is_thinned_in_silence(step):
+    red = np.exp(-0.5 * ((LED[0] - 633) / 8) ** 2)
+    table = np.vstack((LED, red, 0 * red))
+    np.testing.assert_array_equal(
+        lu.spectrum(table).resample(LED[0, ::step]).nominal, table[:, ::step]
+    )
