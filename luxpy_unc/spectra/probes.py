@@ -108,7 +108,7 @@ def above_rounding(u: Array, target: Node) -> Array:
 def net(contributions: Array) -> Array:
     """The size of the sum over wavelength; 0 where it cancels to the differences' precision."""
     total = np.abs(contributions.sum(axis=0))
-    return np.where(total < 1e-8 * np.abs(contributions).sum(axis=0), 0, total)
+    return np.where(total < 1e-6 * np.abs(contributions).sum(axis=0), 0, total)
 
 
 class Results:
