@@ -1,10 +1,12 @@
-"""Warnings about a spectrum's range and spacing, and about draws that fall into separate groups."""
+"""Warnings about a spectrum's range, spacing and errors, and about draws that fall into groups."""
 
 import numpy as np
 
 from ..checks import Array
 from ..engine import montecarlo, settings
+from ..engine.graph import walk
 from ..errors import warn
+from ..spectra.basis import BasisMix
 from ..values.uncertain import Uncertain
 from .weighting import observer, weights
 
@@ -15,6 +17,10 @@ VISIBLE, LEAST = (380.0, 780.0), (400.0, 700.0)
 _MISSING_SHARE = 5e-4
 # CIE 15 asks for 5 nm. Lamps are calibrated at 10 nm, which is enough for a smooth spectrum.
 _WIDEST_STEP = 10.5
+# Twice 360-830 nm. Maham's method then gives u of a lamp's chromaticity 15 to 30 % too small.
+_WIDEST_SPAN = 940.0
+# Beyond this wavelength the spectrum locus stands still, or turns back.
+_LAST_HUE = 700.0
 _PILOT_TRIALS = 256
 _RI_STEP = 5000.0
 
@@ -53,8 +59,8 @@ def _missing_share(wavelengths: Array, values: Array) -> float:
         return float(np.nan_to_num(missing.max(axis=1) / whole.max(axis=1)).max())
 
 
-def check_spacing(wavelengths: Array, what: str = "the spectrum") -> None:
-    """Warn if the points are too far apart for a sum over them to be the integral."""
+def check_spacing(wavelengths: Array, what: str = "the spectrum") -> bool:
+    """Whether the points are close enough for a sum over them to be the integral; warns if not."""
     visible = (wavelengths[1:] > LEAST[0]) & (wavelengths[:-1] < LEAST[1])
     step = np.diff(wavelengths)[visible].max(initial=0)
     if step > _WIDEST_STEP:
@@ -62,6 +68,32 @@ def check_spacing(wavelengths: Array, what: str = "the spectrum") -> None:
             f"{what} has steps of up to {step:g} nm in the visible range, which is too coarse to "
             "sample the weighting functions. If it is smooth, interpolate it first with "
             "spectrum.resample(wavelengths, method='cubic')"
+        )
+    return bool(step <= _WIDEST_STEP)
+
+
+def check_span(value: Uncertain) -> None:
+    """Warn of an unknown correlation that is, by default, modelled far beyond the visible."""
+    for op in (node.op for node in walk([value._node])):
+        if isinstance(op, BasisMix) and not op.span_given and np.ptp(op.span) > _WIDEST_SPAN:
+            warn(
+                f"the unknown correlation of {op.name!r} is modelled over {op.span[0]:g}-"
+                f"{op.span[1]:g} nm, so the error varies little within the visible range and u of "
+                "a colour or a ratio can be half of that for the published range, 360-830 nm. "
+                "Crop the spectrum before giving it this error, or state the range with span="
+            )
+            return
+
+
+def check_far_red(wavelengths: Array, values: Array) -> None:
+    """Warn if most of what the eye sees of a spectrum lies where all wavelengths have one hue."""
+    seen = values * weights(wavelengths, observer("1931_2").table).sum(axis=1)
+    total = seen.sum(axis=1)
+    if ((seen[:, wavelengths > _LAST_HUE].sum(axis=1) > total / 2) & (total > 0)).any():
+        warn(
+            f"most of the visible light is beyond {_LAST_HUE:g} nm, where hue no longer changes "
+            "with wavelength. The dominant wavelength and its u say nothing of such a source; "
+            "quote the peak or the centroid wavelength"
         )
 
 

@@ -154,4 +154,5 @@ def colorimetry(spectrum: Any, *, cieobs: Any = "1931_2") -> Colorimetry:
     wavelengths, values = split(spectrum)
     cautions.check_range(wavelengths, values.nominal)
     cautions.check_spacing(wavelengths)
+    cautions.check_span(values)
     return Colorimetry(Measures(wavelengths, values, observer), len(values))

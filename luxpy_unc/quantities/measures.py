@@ -14,7 +14,7 @@ from ..kernels.cct import FARTHEST, WIDEST
 from ..kernels.dominant import SpectrumLocus
 from ..kernels.tristimulus import integration_weights
 from ..spectra.resampling import within
-from ..values.array import wrap
+from ..values.array import node_of, wrap
 from ..values.uncertain import Uncertain
 from . import cautions, weighting
 from .catalogue import QUANTITIES, RECEPTORS
@@ -146,8 +146,10 @@ class Measures:
         wavelength, purity = _applied(Hue(table, signs), xy).T
         white = "this source has the chromaticity of the equal-energy white"
         coloured = purity.nominal > _LEAST_PURITY
+        caution = partial(cautions.check_far_red, self._wavelengths, self._values.nominal)
+        dominant = _measure(wavelength, white, valid=coloured, after=x, caution=caution)
         return {
-            "dominant_wavelength": _measure(wavelength, white, valid=coloured, after=x),
+            "dominant_wavelength": dominant,
             "purity": _measure(purity, white, after=x),
         }
 
@@ -182,7 +184,13 @@ class Measures:
     def _rendering(self, method: str, *outputs: str) -> Any:
         inside = within(self._wavelengths, 360, 830)
         values = self._values._rearranged(lambda rows: rows[:, inside])
-        return _applied(Rendering(method, self._wavelengths[inside], outputs), values)
+        # The reference has light where the source was not measured, so CIE 224 fills in zeros.
+        grid = self._wavelengths[inside]
+        before, after = weighting.continuation(grid, *cautions.VISIBLE)
+        if len(before) or len(after):
+            left, right = (np.zeros((len(values), len(points))) for points in (before, after))
+            values = wrap(node_of(np.hstack((left, values, right))))
+        return _applied(Rendering(method, np.concatenate((before, grid, after)), outputs), values)
 
     @cached_property
     def cie13(self) -> dict[str, Measure]:

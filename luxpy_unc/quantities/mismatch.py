@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-import luxpy as lx
 import numpy as np
 
 from ..checks import Array
@@ -17,15 +16,21 @@ from . import cautions, weighting
 _NORMALISED_AT = np.array([555.0])
 # A relative change of the factor that is below the uncertainty of the best photometers.
 _NEGLIGIBLE = 1e-4
+# Straight lines between points 5 nm apart cost a white source up to about this, and are customary.
+_INTERPOLATION = 1e-3
 
 
 class _Spectra(NamedTuple):
     wavelengths: Array
     values: Uncertain
+    method: str = "linear"
 
     def on(self, grid: Array) -> Uncertain:
-        """Linear between the points and zero outside them."""
-        return resampled(self.wavelengths, self.values, grid, "linear", "zero")
+        """Interpolated between the points and zero outside them."""
+        return resampled(self.wavelengths, self.values, grid, self.method, "zero")
+
+    def plain(self, method: str = "linear") -> "_Spectra":
+        return _Spectra(self.wavelengths, wrap(node_of(self.values.nominal)), method)
 
 
 def mismatch_factor(
@@ -63,13 +68,15 @@ def mismatch_factor(
     target = weighting.observer(cieobs).table[[0, 2]]
     lamp = _Spectra(*split(source, "the source"))
     detector = _Spectra(*split(responsivity, "the responsivity"))
-    cautions.check_spacing(detector.wavelengths, "the responsivity")
     if calibration is None:
-        scale = _at_555(detector) / _sampled(target, _NORMALISED_AT)
+        standard, scale = None, _at_555(detector) / _sampled(target, _NORMALISED_AT)
     else:
         standard = _standard(calibration, lamp.wavelengths, detector.wavelengths)
         scale = 1 / _checked_ratio(standard, detector, target, "the calibration source")
     factor = _checked_ratio(lamp, detector, target, "the source") * scale
+    if cautions.check_spacing(detector.wavelengths, "the responsivity"):
+        _check_interpolation(lamp, detector, standard, target)
+    cautions.check_span(factor)
     return factor._rearranged(lambda array: array.squeeze()[()])
 
 
@@ -93,28 +100,8 @@ def _standard(calibration: Any, measured: Array, sensed: Array) -> _Spectra:
         if len(standard.values) != 1:
             raise ValueError(f"calibration must be one spectrum, but holds {len(standard.values)}")
         return standard
-    if calibration == "A":
-        return _illuminant_a(measured, sensed)
-    names = [name for name in lx._CIE_ILLUMINANTS if name not in ("types", "series", "all")]
-    if calibration not in names:
-        raise ValueError(
-            f"{calibration!r} is not an illuminant; give a spectrum, None or one of {names}"
-        )
-    return _Spectra(*split(lx._CIE_ILLUMINANTS[calibration]))
-
-
-def _illuminant_a(measured: Array, sensed: Array) -> _Spectra:
-    """By its formula (CIE 15 §4.1.1), since a lamp does not end where luxpy's table does.
-
-    Its grid is the source's, continued, so that the errors of the two sums cancel.
-    """
-    down, up = np.clip(np.diff(measured)[[0, -1]], 0.1, 5)
-    before = np.arange(measured[0], min(sensed[0], 360) - down, -down)
-    after = np.arange(measured[-1], max(sensed[-1], 830) + up, up)
-    grid = np.unique(np.concatenate((before, measured, after)))
-    grid = grid[grid >= 100]  # below that it is nothing, and the formula overflows
-    exponent = 1.435e7 / 2848 / grid
-    return _Spectra(*split([grid, (560 / grid) ** 5 / np.expm1(exponent)]))
+    # On the source's grid, so that the errors of the two sums cancel.
+    return _Spectra(*split(weighting.illuminant(calibration, measured, sensed)))
 
 
 def _ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str) -> Any:
@@ -156,8 +143,7 @@ def _checked_ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str)
 
     grid, held = cautions.held_ends(own, np.abs(lamp.values.nominal), low, high)
     held[:, within(grid, own[0], own[-1])] = lamp.values.nominal
-    plain = _Spectra(detector.wavelengths, wrap(node_of(detector.values.nominal)))
-    continued = _ratio(_Spectra(grid, wrap(node_of(held))), plain, target, what)
+    continued = _ratio(_Spectra(grid, wrap(node_of(held))), detector.plain(), target, what)
     change = np.abs(continued.nominal / ratio.nominal - 1).max()
     if change > _NEGLIGIBLE:
         warn(
@@ -165,3 +151,27 @@ def _checked_ratio(lamp: _Spectra, detector: _Spectra, target: Array, what: str)
             f"ends, F would change by {100 * change:.2g} %"
         )
     return ratio
+
+
+def _check_interpolation(
+    lamp: _Spectra, detector: _Spectra, standard: _Spectra | None, target: Array
+) -> None:
+    """Warn if F depends on the straight lines between the points, as for a coloured LED."""
+
+    def factor(method: str) -> Array:
+        sensor = detector.plain(method)
+        ratio = _ratio(lamp.plain(method), sensor, target, "").nominal
+        if standard is None:
+            return ratio * _at_555(sensor).nominal
+        return ratio / _ratio(standard.plain(method), sensor, target, "").nominal
+
+    try:
+        change = np.abs(factor("cubic") / factor("linear") - 1).max()
+    except ValueError:  # a spline rings below zero where the detector is all but blind
+        change = 1.0
+    if change > _INTERPOLATION:
+        warn(
+            f"F changes by {100 * change:.2g} % if the spectra are cubic between their points "
+            "and not linear, and u does not include that. Interpolate the coarser one, if it is "
+            "smooth, with spectrum.resample(wavelengths, method='cubic')"
+        )

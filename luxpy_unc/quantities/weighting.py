@@ -68,6 +68,30 @@ def daylight_equivalents() -> Array:
     return table
 
 
+def illuminant(name: str, grid: Array, reach: Array) -> Array:
+    """Return the table of one of luxpy's CIE illuminants.
+
+    A is from its formula (CIE 15 §4.1.1), since a lamp does not end where a table does: on `grid`,
+    continued over 360-830 nm and the wavelengths `reach`.
+    """
+    if name == "A":
+        before, after = continuation(grid, min(reach[0], 360) - 5, max(reach[-1], 830) + 5)
+        points = np.concatenate((before, grid, after))
+        points = points[points >= 100]  # below that it is nothing, and the formula overflows
+        return np.vstack((points, (560 / points) ** 5 / np.expm1(1.435e7 / 2848 / points)))
+    names = [each for each in lx._CIE_ILLUMINANTS if each not in ("types", "series", "all")]
+    if name not in names:
+        raise ValueError(f"{name!r} is not an illuminant; give a spectrum or one of {names}")
+    return lx._CIE_ILLUMINANTS[name]
+
+
+def continuation(grid: Array, low: float, high: float) -> tuple[Array, Array]:
+    """The points before and after `grid`, at its end steps of 0.1-5 nm, from `low` to `high`."""
+    down, up = np.clip(np.diff(grid)[[0, -1]], 0.1, 5)
+    before = grid[0] - down * np.arange(np.floor((grid[0] - low) / down + 1e-6), 0, -1)
+    return before, grid[-1] + up * np.arange(1, np.floor((high - grid[-1]) / up + 1e-6) + 1)
+
+
 def weights(wavelengths: Array, table: Array) -> Array:
     """The matrix that integrates a spectrum times each function, over the range that both have.
 

@@ -6,7 +6,6 @@ determined from correlated spectral input data, PTB (2024), doi:10.7795/530.2024
 
 from typing import Any
 
-import luxpy as lx
 import numpy as np
 
 from ..checks import Array
@@ -14,6 +13,7 @@ from ..engine.graph import derive
 from ..errors import warn
 from ..kernels.tristimulus import widths
 from ..quantities.cautions import check_spacing
+from ..quantities.weighting import illuminant
 from ..spectra.grids import ROUNDING
 from ..spectra.interpolants import SplineSlopes
 from ..spectra.resampling import resampled, within
@@ -23,8 +23,6 @@ from ..values.uncertain import Uncertain
 from .arguments import on_wavelengths, require_paired, require_positive
 from .integrals import luminous
 
-# Illuminant A is defined as 2848 K with c2 = 1.435e7 nm K.
-_C2_OVER_T_OF_A = 1.435e7 / 2848
 # Of the peak: a second-order series that corrects by more has a residue of a percent or so.
 _LARGEST_CORRECTION = 0.1
 # Of its peak: an integrand that is cut off higher than this has a tail that matters.
@@ -74,6 +72,7 @@ def detector_responsivity(
     -----
     The derivatives in both corrections come from the data, and carry its noise. The bandwidth
     factor is the reciprocal of the printed Eq. 31, which doubles the error it should remove.
+    As in the guide, the source's own spectrum is taken as flat within the bandpass.
 
     References
     ----------
@@ -195,7 +194,9 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
     1.000 ± 0.010
     """
     measured, response = split(responsivity, "responsivity")
-    own, light = split(_source(source, measured), "source")
+    if isinstance(source, str):
+        source = illuminant(source, np.arange(360.0, 831), measured)
+    own, light = split(source, "source")
     require_paired(responsivity=response, source=light)
     emitted = np.union1d(own, measured[(measured > own[0]) & (measured < own[-1])])
     light = resampled(own, light, emitted, "linear", False)
@@ -219,16 +220,3 @@ def luminous_responsivity(responsivity: Any, source: Any = "A") -> Uncertain:
             "one of the two spectra ends; its response beyond that is left out"
         )
     return (integrand @ widths(common) / illuminance).squeeze()
-
-
-def _source(source: Any, wavelengths: Array) -> Any:
-    if not isinstance(source, str):
-        return source
-    if source == "A":
-        grid = np.arange(np.ceil(min(wavelengths[0], 360)), max(wavelengths[-1], 830) + 1)
-        x = _C2_OVER_T_OF_A / grid
-        return np.vstack((grid, x**5 * np.exp(-x) / -np.expm1(-x)))
-    table = lx._CIE_ILLUMINANTS.get(source)
-    if not isinstance(table, np.ndarray):
-        raise ValueError(f"source {source!r} is not in luxpy's _CIE_ILLUMINANTS; give a spectrum")
-    return table

@@ -87,6 +87,7 @@ class BasisMix(Mix, tag="basis_mix"):
     """A `Mix` that records which error it is, so that an analysis can put another δ in its place.
 
     `effect` identifies the effect and `error` its source: an effect that is not shared has many.
+    `span_given` is whether the user chose the span, or it is just the spectrum's range.
     """
 
     wavelengths: Array
@@ -96,6 +97,7 @@ class BasisMix(Mix, tag="basis_mix"):
     name: str
     effect: str
     error: str
+    span_given: bool = False
 
 
 def checked_span(span: Any) -> Span | None:
@@ -193,6 +195,7 @@ class BasisEffect(Deviation):
             name=numbers.source.label,
             effect=self._identity,
             error=numbers.source.identity,
+            span_given=self.span is not None,
         )
 
     def _terms(self, wavelengths: Array, rows: int) -> tuple[Span, Array, Node]:
@@ -270,6 +273,9 @@ class Maham(BasisEffect, tag="Maham"):
     With Legendre polynomials, as published, δ has mean square 1 over `span` and more at its
     ends, so the spectrum's `.u` is not flat: 0.9 u in the middle and up to 2.5 u at the very
     ends. ``basis="fourier"`` keeps u at every wavelength. The parameters are those of `Karha`.
+
+    The span is part of the model, and the reference takes that of the integrals. Crop a wide
+    spectrum to 360-830 nm before giving it this error, or u of its colour comes out smaller.
 
     References
     ----------

@@ -331,3 +331,35 @@ def test_an_incandescent_lamp_has_no_peak():
     reasons = lu.colorimetry(lx._CIE_A).unavailable
     assert set(reasons) == {"peak_wavelength", "fwhm"}
     assert "highest at an end" in reasons["fwhm"]
+
+
+@pytest.mark.parametrize("step", [1, 5])
+def test_rendering_is_the_same_whether_or_not_the_dark_ends_are_listed(step):
+    light = 0.8 * band(450, 9) + 0.7 * band(535, 30) + band(620, 20)
+    whole = np.vstack((GRID, light * ((GRID >= 400) & (GRID <= 700))))[:, ::step]
+    short = lu.colorimetry(lu.spectrum(whole, lu.Correlated(0.01)).crop(400, 700))
+    expected = by_luxpy(whole)
+    for key in RENDERING:
+        assert short[key].nominal == pytest.approx(expected[key], abs=1e-6)
+        assert short[key].u < 1e-9
+
+
+def test_a_far_red_led_warns_that_its_dominant_wavelength_is_empty():
+    result = lu.colorimetry([GRID, band(730, 12)])
+    assert result["peak_wavelength"].nominal == pytest.approx(730)
+    with pytest.warns(lu.UncertaintyWarning, match="beyond 700 nm"):
+        assert result["dominant_wavelength"].nominal < 700
+    assert 650 < lu.colorimetry([GRID, band(660, 9)])["dominant_wavelength"].nominal < 660
+
+
+def test_an_unknown_correlation_over_a_whole_certificate_warns():
+    lamp = lu.spectrum(lx.blackbody(3100, wl3=[250, 2400, 5]))
+    wide = lu.spectrum(lamp, lu.Maham(0.01, name="lamp")).crop(360, 830)
+    with pytest.warns(lu.UncertaintyWarning, match="'lamp' is modelled over 250-2400 nm"):
+        lu.colorimetry(wide)
+    with pytest.warns(lu.UncertaintyWarning, match="modelled over 250-2400 nm"):
+        lu.mismatch_factor(wide, lx.vlbar())
+    stated = lu.colorimetry(lu.spectrum(lamp, lu.Maham(0.01, span=(250, 2400))))
+    cropped = lu.colorimetry(lu.spectrum(lamp.crop(360, 830), lu.Maham(0.01)))
+    for key, share in ("cct", 0.77), ("y", 0.64), ("Ra", 0.60):  # the figures in the manual
+        assert stated[key].gum().u / cropped[key].gum().u == pytest.approx(share, abs=0.01)

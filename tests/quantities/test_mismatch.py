@@ -101,7 +101,8 @@ def test_three_grids_against_a_fine_integral():
 
 def test_a_narrow_source_does_not_cut_the_calibration_short():
     red = np.vstack((GRID, np.exp(-0.5 * ((GRID - 630) / 8) ** 2)))
-    whole, narrow = (lu.mismatch_factor(s, PHOTOMETER) for s in (red, red[:, 220:330]))
+    photometer = np.vstack((GRID, V * (GRID / 555) ** 2))
+    whole, narrow = (lu.mismatch_factor(s, photometer) for s in (red, red[:, 220:330]))
     assert narrow.nominal == pytest.approx(whole.nominal, rel=1e-8)
 
 
@@ -153,3 +154,19 @@ def test_warnings(arguments, message):
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         lu.mismatch_factor(*arguments)
+
+
+@pytest.mark.parametrize("calibration", ["A", None])
+def test_a_coloured_led_on_a_coarse_responsivity_warns(calibration):
+    blue = np.vstack((GRID, np.exp(-0.5 * ((GRID - 450) / 9) ** 2)))
+    perfect = lu.spectrum(np.vstack((GRID, V))[:, ::5])
+    with pytest.warns(lu.UncertaintyWarning, match=r"F changes by 0.3\d? % if .* cubic"):
+        assert lu.mismatch_factor(blue, perfect, calibration).nominal < 0.997
+    smooth = perfect.resample(GRID, method="cubic")
+    assert lu.mismatch_factor(blue, smooth, calibration).nominal == pytest.approx(1, abs=1e-4)
+
+
+def test_a_coarse_source_warns():
+    red = np.vstack((GRID, np.exp(-0.5 * ((GRID - 630) / 15) ** 2)))[:, ::20]
+    with pytest.warns(lu.UncertaintyWarning, match="if the spectra are cubic"):
+        lu.mismatch_factor(red, np.vstack((GRID, V * (GRID / 555) ** 4)))

@@ -186,7 +186,7 @@ def test_a_response_beyond_the_source_table_warns():
             lambda: detector_responsivity([[400, 500], [0, 1]], test_signal=1, reference_signal=1),
             "reference must be positive.* 400 nm",
         ),
-        (lambda: luminous_responsivity(LED, "candle"), "not in luxpy's"),
+        (lambda: luminous_responsivity(LED, "candle"), "'candle' is not an illuminant"),
         (lambda: luminous_responsivity([[900, 1000], [1, 1]], LED), "do not overlap"),
         (lambda: luminous_responsivity(LED, LED * [[1], [0]]), "no visible light"),
     ],
