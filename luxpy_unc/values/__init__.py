@@ -1,3 +1,4 @@
 """`Uncertain`, its NumPy rules and formatting, the input distributions and `lift`."""
 
-from . import rules_arithmetic, rules_layout, rules_products  # noqa: F401 (they fill the table)
+# They fill the table of rules.
+from . import rules_arithmetic, rules_layout, rules_linalg, rules_products  # noqa: F401

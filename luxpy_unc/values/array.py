@@ -1,6 +1,9 @@
 """The array behaviour of an uncertain value: indexing, views, assignment and NumPy's protocols."""
 
+import functools
+import inspect
 import sys
+import weakref
 from collections.abc import Callable, Iterator
 from types import CodeType
 from typing import Any, ClassVar, NoReturn, Self
@@ -9,15 +12,19 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ..checks import Array
-from ..engine.graph import Node
+from ..engine.graph import Node, walk
 from ..errors import UncertaintyLostError, calling_packages
 from .gather import PLAIN, Pool, plain_mask
+from .loans import Loan
 
 #: NumPy function, or "ufunc", to its rule. The `rules_*` modules fill it; nothing else passes.
 RULES: dict[Any, Callable[..., Any]] = {}
 
 #: The code of luxpy's own functions that the bridge stands in for. They never get our values.
 BRIDGED_CODE: set[CodeType] = set()
+
+# The arrays that have lent plain views, by the id of the memory behind those.
+_lenders: "weakref.WeakValueDictionary[int, GraphArray]" = weakref.WeakValueDictionary()
 
 _REMEDY = "Use .nominal for the plain value, or lu.lift(function) to run a function on every draw."
 
@@ -53,6 +60,9 @@ class GraphArray(NDArrayOperatorsMixin):
     _base: "GraphArray | None" = None
     _places: Array
     _base_seen: Node
+    _loan: Loan | None = None
+
+    __pandas_priority__ = 5000  # above a DataFrame's, so that `series * x` comes to us
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise TypeError("make uncertain values with lu.normal, lu.spectrum and their kin")
@@ -69,7 +79,9 @@ class GraphArray(NDArrayOperatorsMixin):
 
     @property
     def _node(self) -> Node:
-        if self._base is not None and (seen := self._base._content) is not self._base_seen:
+        if self._loan is not None and (written := self._loan.changes()) is not None:
+            self._store(written[0], Node(written[1]))
+        if self._base is not None and (seen := self._base._node) is not self._base_seen:
             pool = Pool()
             index = pool.positions(seen).ravel()[self._places]
             self._become(pool.gather(index, seen.nominal.ravel()[self._places]))
@@ -112,9 +124,13 @@ class GraphArray(NDArrayOperatorsMixin):
         if self.ndim and np.ndim(moved) and np.may_share_memory(moved, node.nominal):
             places = move(own := self._own_places())
             if np.may_share_memory(places, own):
-                base = self if self._base is None else self._base
+                base = self._owner
                 result._base, result._places, result._base_seen = base, places, base._content
         return result
+
+    @property
+    def _owner(self) -> "GraphArray":
+        return self if self._base is None else self._base
 
     def _own_places(self) -> Array:
         return np.arange(self.size).reshape(self.shape) if self._base is None else self._places
@@ -127,26 +143,40 @@ class GraphArray(NDArrayOperatorsMixin):
         if sys._getframe(1).f_code in BRIDGED_CODE:
             refuse("calling luxpy's plain function")
         key = _plain_key(key)
+        nominal = self._node.nominal
         plain = self._indexes_plain()[key]
-        if plain.size and plain.all():
-            return self._node.nominal[key].copy()
-        return self._rearranged(lambda array: array[key])
+        if not (plain.size and plain.all()):
+            return self._rearranged(lambda array: array[key])
+        places = (own := self._own_places())[key]
+        if plain.ndim and np.may_share_memory(places, own):
+            return self._owner._lend(places)
+        return nominal[key].copy()
+
+    def _lend(self, places: Array) -> Array:
+        nominal = self._node.nominal
+        if self._loan is None:
+            self._loan = Loan(nominal)
+            _lenders[id(self._loan.numbers)] = self
+        return self._loan.view(places, nominal)
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if isinstance(mask := _last(key), GraphArray) and not mask._node.is_constant:
             self._assign_where(key[:-1] if isinstance(key, tuple) else (), mask, value)
             return
-        base = self if self._base is None else self._base
-        places = self._own_places()[_plain_key(key)]
         given = node_of(value)
+        if not np.can_cast(given.nominal.dtype, self.dtype, "same_kind"):
+            raise TypeError(f"cannot store {given.nominal.dtype} in {self.dtype} values")
+        self._owner._store(self._own_places()[_plain_key(key)], given)
+
+    def _store(self, places: Array, given: Node) -> None:
         pool = Pool()
-        nominal = base._content.nominal.copy()
-        if nominal.dtype.kind != "f" and given.nominal.dtype != nominal.dtype:
-            raise TypeError(f"cannot store {given.nominal.dtype} in {nominal.dtype} values")
-        index = np.where(base._indexes_plain(), PLAIN, pool.positions(base._content))
+        nominal = self._content.nominal.copy()
+        index = np.where(self._indexes_plain(), PLAIN, pool.positions(self._content))
         index.reshape(-1)[places] = PLAIN if given.is_constant else pool.positions(given)
         nominal.reshape(-1)[places] = given.nominal
-        base._become(pool.gather(index, nominal))
+        self._become(pool.gather(index, nominal))
+        if self._loan is not None:
+            self._loan.follow(nominal, plain_mask(self._content))
 
     def _assign_where(self, before: tuple[Any, ...], mask: Any, value: Any) -> None:
         """``x[x < 0] = 0``: the mask differs from draw to draw."""
@@ -169,7 +199,15 @@ class GraphArray(NDArrayOperatorsMixin):
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return wrap, (self._node,)
+        # Inputs first, so that pickle has met them and need not recurse down a long chain.
+        return _wrap_last, (walk([self._node]),)
+
+    def __eq__(self, other: object) -> Any:
+        return NotImplemented if other is None or isinstance(other, str) else np.equal(self, other)  # type: ignore[call-overload]
+
+    def __ne__(self, other: object) -> Any:
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else ~equal
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **kwargs: Any) -> Any:
         return RULES["ufunc"](ufunc, method, *inputs, **kwargs)
@@ -177,6 +215,11 @@ class GraphArray(NDArrayOperatorsMixin):
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
         if function not in RULES:
             refuse(f"numpy.{function.__name__}")
+        args, kwargs = list(args), dict(kwargs)
+        for name in _parameters(function)[len(args) :] if kwargs else ():
+            if name not in kwargs:
+                break
+            args.append(kwargs.pop(name))
         return RULES[function](*args, **kwargs)
 
     def _certain(self, action: str) -> Array:
@@ -216,6 +259,16 @@ class GraphArray(NDArrayOperatorsMixin):
     def flatten(self, order: Any = "C") -> Any:
         return self.ravel(order).copy()
 
+    def fill(self, value: Any) -> None:
+        self[...] = value
+
+    def sort(self, axis: int = -1, **options: Any) -> None:
+        self[...] = np.sort(self, axis, **options)  # type: ignore[call-overload]
+
+    @property
+    def real(self) -> Self:
+        return self
+
     def item(self, *index: int) -> Any:
         """Return one element, still uncertain."""
         return self._rearranged(lambda array: np.array(array.item(*index)))
@@ -234,7 +287,7 @@ class GraphArray(NDArrayOperatorsMixin):
     any, all, cumsum, cumprod = map(_method, (np.any, np.all, np.cumsum, np.cumprod))
     ravel, squeeze, swapaxes, take = map(_method, (np.ravel, np.squeeze, np.swapaxes, np.take))
     repeat, diagonal, trace = map(_method, (np.repeat, np.diagonal, np.trace))
-    dot, clip, round = map(_method, (np.dot, np.clip, np.round))
+    dot, clip, round, argsort = map(_method, (np.dot, np.clip, np.round, np.argsort))
 
     __iadd__, __isub__, __imul__ = map(_in_place, (np.add, np.subtract, np.multiply))
     __itruediv__, __ifloordiv__ = map(_in_place, (np.divide, np.floor_divide))
@@ -247,6 +300,34 @@ def wrap(node: Node) -> Any:
     return GraphArray._of(node)
 
 
+def _wrap_last(nodes: list[Node]) -> Any:
+    return wrap(nodes[-1])
+
+
+def writable(target: Any) -> Any:
+    """Return `target`, or the uncertain view of its elements if it is a plain part of a value."""
+    memory = getattr(target, "base", None)
+    owner = _lenders.get(id(memory))
+    if owner is None or owner._loan is None or target.dtype != owner.dtype:
+        return target
+    places = owner._loan.places(target)
+    view = owner._rearranged(lambda array: array.reshape(-1)[places])
+    view._base, view._places, view._base_seen = owner, places, owner._content
+    return view
+
+
+@functools.cache
+def _parameters(function: Any) -> list[str]:
+    """The names of a NumPy function's required arguments, which the rules take by position."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # written in C
+        return []
+    return [
+        p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD and p.default is p.empty
+    ]
+
+
 def node_of(value: Any) -> Node:
     """Return the node of an uncertain value, a plain one, or a nested list of either."""
     if isinstance(value, GraphArray):
@@ -256,6 +337,8 @@ def node_of(value: Any) -> Node:
     if np.ma.is_masked(value):
         raise TypeError("masked arrays do not mix with uncertain values; fill the mask first")
     array = np.asarray(value)
+    if array.dtype == object and holds_uncertain(parts := array.tolist()):
+        return node_of(parts)  # such as a column of pandas
     if array.dtype.kind not in "biuf":
         raise TypeError(f"uncertain values work with real numbers only, not {value!r:.60}")
     return Node(array.astype(float) if array.dtype.kind == "f" else array)

@@ -10,6 +10,8 @@ from ..analysis.rounding import plus_minus, rounded, significant
 from ..checks import Array
 from ..engine import settings
 from ..engine.graph import Node
+from .gather import Gather
+from .ops import Elementwise
 
 _LAYOUT = re.compile(r"(?P<layout>(?:.?[<>^])?)(?P<sign>[-+ ]?)(?P<width>\d*)(?P<number>.*)", re.S)
 _DIGITS = re.compile(r"\.([1-9]\d*)u")
@@ -41,9 +43,21 @@ def describe(node: Node, plain: Array, spec: str = "") -> str:
         text += f" (mean of the draws: {''.join(rounded(float(mean), float(u))[::2])})"
     elif shifted.any():
         text += " (the draws are not centred on these values: see .estimate)"
+    if _rounding_changed(node):
+        text += " (rounding the draws changed u: format the value instead)"
     if failed.any():
         text += f" ({failed.max():,} of {trials:,} draws failed)"
     return text
+
+
+def _rounding_changed(node: Node) -> bool:
+    """``print(round(x, 2))`` is meant to shorten the text, and can take u all the way to 0."""
+    while isinstance(node.op, Gather) and len(node.inputs) == 1:
+        node = node.inputs[0]
+    if not (isinstance(node.op, Elementwise) and node.op.name in ("round", "rint")):
+        return False
+    before, after = moments(node.inputs[0]).u, moments(node).u
+    return bool((np.abs(after - before) > 0.02 * before + 1e-15 * np.abs(node.nominal)).any())
 
 
 def _formatted(value: float, u: float, spec: str) -> str:

@@ -83,7 +83,7 @@ class Pool:
 
     def gather(self, index: Array, nominal: Array) -> Node:
         """Return the node that has these positions, and `nominal`'s numbers where PLAIN."""
-        index = np.array(index, dtype=np.intp)
+        index = np.array(index, dtype=np.intp, order="C")  # as nominals are, so both move alike
         nodes, offsets = list(self._offsets), np.array(list(self._offsets.values()), np.intp)
         picked = index != PLAIN
         owner = np.searchsorted(offsets, index[picked], side="right") - 1

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array
+from ..errors import UncertaintyLostError
 from . import trees
 from .array import holds_uncertain
 from .calls import Arguments, CallOp, Results, is_numeric, split_arguments, uncertain_result
 from .colour_science import adapted
+
+_NO_TEXT = "Text cannot carry uncertainty: return a number for each case, or pass .nominal."
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +27,17 @@ class Lifted(CallOp):
     results: Results
     nominal_inputs: Sequence[Array]
     nominal_row: Array
+    nominal_text: list[str]
 
     @property
     def name(self) -> str:
         return getattr(self.function, "__name__", "the function")
 
     def call(self, leaves: Sequence[Array]) -> Any:
-        return _call(self.function, self.batched, self.arguments, leaves)
+        result = _call(self.function, self.batched, self.arguments, leaves)
+        if _text_in(result) != self.nominal_text:
+            raise UncertaintyLostError(f"{self.name} gives other text for a draw. {_NO_TEXT}")
+        return result
 
     def apply(self, *stacks: Array) -> Array:
         """Draws are made late, when a variable that the function reads may have moved on."""
@@ -73,6 +80,10 @@ class Lifted(CallOp):
                 f"{self.name} gives a draw a different result alone than in a batch, so it mixes "
                 "the trials on the first axis; fix that or use batched=False"
             )
+
+
+def _text_in(result: Any) -> list[str]:
+    return trees.take_out(result, lambda part: isinstance(part, str))[1]
 
 
 def _not_batched(name: str, count: int, shapes: Any) -> str:
@@ -131,10 +142,13 @@ def lift(function: Callable[..., Any], *, batched: bool = False) -> Callable[...
         call = functools.partial(_call, on_arrays, batched, arguments)
         inputs = [node.nominal for node in nodes]
         nominal = call(inputs)
+        text = _text_in(nominal)
+        if text and not trees.take_out(nominal, is_numeric)[1]:
+            raise UncertaintyLostError(f"the function returns only text. {_NO_TEXT}")
 
         def make_op(results: Results) -> Lifted:
             row = results.packed(nominal, "the function")
-            return Lifted(on_arrays, batched, arguments, results, inputs, row)
+            return Lifted(on_arrays, batched, arguments, results, inputs, row, text)
 
         return uncertain_result(nominal, nodes, call, make_op)
 

@@ -85,6 +85,7 @@ ALONG_AXIS: dict[str, Callable[..., Any]] = {
         *_HIDING_FAILURE,
         *("prod", "max", "min", "ptp", "std", "var", "median", "percentile", "quantile"),
         *("nansum", "nanmean", "nanmax", "nanmin", "nanstd", "nanmedian", "cumprod", "unwrap"),
+        *("nanvar", "nanprod", "nancumsum", "nanpercentile", "nanquantile"),
     )
 } | {"norm": np.linalg.norm}
 

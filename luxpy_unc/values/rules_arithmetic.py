@@ -9,7 +9,7 @@ from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 
 from ..engine.graph import Node
 from ..errors import UncertaintyLostError
-from .array import RULES, GraphArray, holds_uncertain, node_of, refuse, wrap
+from .array import RULES, GraphArray, holds_uncertain, node_of, refuse, wrap, writable
 from .gather import all_plain, plain_mask, with_plain
 from .ops import ALONG_AXIS, AlongAxis, Elementwise, Interp, elementwise_function
 from .rules_layout import reject_options, rule
@@ -19,6 +19,8 @@ _REDUCE: dict[Any, Any] = {
     (np.multiply, "reduce"): np.prod,
     (np.maximum, "reduce"): np.max,
     (np.minimum, "reduce"): np.min,
+    (np.logical_and, "reduce"): np.all,
+    (np.logical_or, "reduce"): np.any,
     (np.add, "accumulate"): np.cumsum,
     (np.multiply, "accumulate"): np.cumprod,
 }
@@ -45,13 +47,9 @@ def _ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
     if (ufunc, method) in _REDUCE:
         return _REDUCE[ufunc, method](*inputs, **{"axis": 0, **options})
     (out,) = options.pop("out", (None,))[:1]
+    if out is not None and method == "__call__" and options.get("where", True) is not True:
+        return _masked(ufunc, inputs, out, **options)
     reject_options(ufunc, options)
-    if out is not None and not isinstance(out, GraphArray):
-        raise UncertaintyLostError(
-            "a plain array cannot take an uncertain result in place. Write `a = a * x` for "
-            "`a *= x`, or make it with lu.spectrum(...) or np.zeros_like(x). .nominal gives the "
-            "plain value, and lu.lift(function) runs a function on every draw."
-        )
     if method == "outer" and ufunc.nin == 2:
         left, right = (wrap(node_of(operand)) for operand in inputs)
         inputs = left.reshape(left.shape + (1,) * right.ndim), right
@@ -63,8 +61,27 @@ def _ufunc(ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         result = elementwise(ufunc.__name__, *inputs)
     else:
         refuse(ufunc.__name__)
-    if out is None:
-        return result
+    return result if out is None else _stored(result, _target(out))
+
+
+def _masked(ufunc: np.ufunc, inputs: Any, out: Any, where: Any, **options: Any) -> Any:
+    """``np.divide(a, b, out=np.zeros_like(a), where=b != 0)``."""
+    with np.errstate(all="ignore"):  # the mask is there to keep such elements out
+        result = ufunc(*inputs, **options)
+    return _stored(np.where(where, result, out), _target(out))
+
+
+def _target(out: Any) -> Any:
+    if not isinstance(out := writable(out), GraphArray):
+        raise UncertaintyLostError(
+            "a plain array cannot take an uncertain result in place. Write `a = a * x` for "
+            "`a *= x`, or make it with lu.spectrum(...) or np.zeros_like(x). .nominal gives the "
+            "plain value, and lu.lift(function) runs a function on every draw."
+        )
+    return out
+
+
+def _stored(result: Any, out: Any) -> Any:
     if np.broadcast_shapes(out.shape, result.shape) != out.shape:
         raise ValueError(f"a result of shape {result.shape} does not fit into shape {out.shape}")
     out[...] = result
@@ -84,12 +101,21 @@ def _where(condition: Any, *choices: Any) -> Any:
     return elementwise("where", test if test.dtype == bool else test != 0, *choices)
 
 
+@rule(np.select)
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    result = default
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        result = np.where(condition, choice, result)
+    return result
+
+
 @rule(np.clip)
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, **options: Any) -> Any:
     low, high = options.pop("min", a_min), options.pop("max", a_max)
-    reject_options(np.clip, options)
-    result = wrap(node_of(a)) if low is None else np.maximum(a, low)
-    return result if high is None else np.minimum(result, high)
+    result = a if low is None else np.maximum(a, low)
+    if high is None:
+        return np.positive(result, **options)
+    return np.minimum(result, high, **options)
 
 
 @rule(np.round, np.around)
@@ -105,6 +131,24 @@ def _sinc(x: Any) -> Any:
 @rule(np.isclose)
 def _isclose(a: Any, b: Any, rtol: float = 1e-5, atol: float = 1e-8) -> Any:
     return elementwise("isclose", a, b, rtol=float(rtol), atol=float(atol))
+
+
+@rule(np.allclose)
+def _allclose(*args: Any, **options: Any) -> Any:
+    return _isclose(*args, **options).all()
+
+
+@rule(np.array_equal)
+def _array_equal(a: Any, b: Any) -> Any:
+    a, b = wrap(node_of(a)), wrap(node_of(b))
+    return a.shape == b.shape and (a == b).all()
+
+
+@rule(np.linspace)
+def _linspace(start: Any, stop: Any, num: int = 50, endpoint: bool = True, *, axis: int = 0) -> Any:
+    start, stop = wrap(node_of(start)), wrap(node_of(stop))
+    share = _laid_along(np.linspace(0, 1, num, endpoint), 0, max(start.ndim, stop.ndim) + 1)
+    return np.moveaxis(start * (1 - share) + stop * share, 0, axis)
 
 
 @rule(np.nan_to_num)
@@ -123,11 +167,15 @@ def _along_axis(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
         value = wrap(node_of(options.pop(first)))
         axis = options.pop("axis", signature.parameters["axis"].default)
         reject_options(function, {k: options.pop(k, None) for k in ("out", "dtype", "where")})
+        if np.ndim(options.get("q", 0)) == 1 and not holds_uncertain(options["q"]):
+            return np.stack(
+                [function(value, axis=axis, **options | {"q": q}) for q in options["q"]]
+            )
         for key, option in options.items():
             if holds_uncertain(option) or np.ndim(option) or key == "overwrite_input":
                 refuse(f"this {key}= in numpy.{name}")
         nominal = function(value.nominal, axis=axis, **options)
-        if axis is None and (name != "norm" or options.get("ord") is None):
+        if (axis is None or value.ndim == 0) and (name != "norm" or options.get("ord") is None):
             value, axis = value.ravel(), 0
         elif axis is None:
             axis = tuple(range(value.ndim))
@@ -145,6 +193,19 @@ def _along_axis(name: str, function: Callable[..., Any]) -> Callable[..., Any]:
 
 RULES.update({function: _along_axis(name, function) for name, function in ALONG_AXIS.items()})
 RULES.update({np.amax: RULES[np.max], np.amin: RULES[np.min]})
+_numeric_diff = RULES[np.diff]
+
+
+@rule(np.diff)
+def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    a = wrap(node_of(a))
+    if n and (prepend is not None or append is not None):
+        edge = np.take(a, [0], axis).shape
+        parts = [wrap(node_of(part)) for part in (prepend, a, append) if part is not None]
+        a = np.concatenate([p if p.ndim else np.broadcast_to(p, edge) for p in parts], axis)
+    if a.dtype == bool:  # NumPy gives whether neighbours differ, never -1
+        return _numeric_diff(a * 1, n, axis) % 2 != 0
+    return _numeric_diff(a, n, axis)
 
 
 @rule(np.average)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from ..engine.graph import Node
+from . import trees
 from .array import RULES, node_of, refuse, wrap
 from .gather import PLAIN, Pool
 
@@ -93,7 +94,7 @@ def _filling(function: Callable[..., Any]) -> Callable[..., Any]:
 
 for _make, _names in {
     _rearranging: "reshape ravel transpose swapaxes moveaxis squeeze expand_dims broadcast_to flip "
-    "fliplr flipud roll rot90 tile repeat take delete diagonal compress take_along_axis",
+    "fliplr flipud roll rot90 tile repeat take delete diagonal take_along_axis",
     _each_rearranging: "atleast_1d atleast_2d atleast_3d",
     _splitting: "split array_split hsplit vsplit dsplit",
     _joining: "concatenate stack vstack hstack dstack column_stack",
@@ -104,14 +105,25 @@ for _make, _names in {
 RULES[np.empty_like] = RULES[np.zeros_like]
 
 
-@rule(np.copy, np.real)
+@rule(np.compress)
+def _compress(condition: Any, a: Any, axis: int | None = None) -> Any:
+    kept = np.asarray(condition)
+    return _value(a)._rearranged(lambda plain: np.compress(kept, plain, axis))
+
+
+@rule(np.real)
+def _real(array: Any) -> Any:
+    return array
+
+
+@rule(np.copy)
 def _copy(array: Any, *args: Any, **options: Any) -> Any:
     return array.copy()
 
 
 @rule(np.full_like)
-def _full_like(array: Any, fill_value: Any, **options: Any) -> Any:
-    result = np.zeros_like(array, **options)
+def _full_like(array: Any, fill_value: Any, *args: Any, **options: Any) -> Any:
+    result = np.zeros_like(array, *args, **options)
     result[...] = fill_value
     return result
 
@@ -133,12 +145,30 @@ def _broadcast_arrays(*arrays: Any) -> tuple[Any, ...]:
     return tuple(np.broadcast_to(array, shape) for array in arrays)
 
 
-@rule(np.diag)
-def _diag(v: Any, k: int = 0) -> Any:
-    pool = Pool()
-    return wrap(
-        pool.gather(np.diag(pool.positions(v._node) - PLAIN, k) + PLAIN, np.diag(v.nominal, k))
-    )
+@rule(np.meshgrid)
+def _meshgrid(*vectors: Any, **options: Any) -> tuple[Any, ...]:
+    grids = np.meshgrid(*(np.arange(np.size(vector)) for vector in vectors), **options)
+    return tuple(np.take(vector, grid) for vector, grid in zip(vectors, grids, strict=True))
+
+
+@rule(np.block)
+def _block(arrays: Any) -> Any:
+    template, parts = trees.take_out(arrays, lambda part: True)
+    return joined(lambda plain: np.block(trees.put_back(template, plain)), parts)
+
+
+def _with_zeros(function: Callable[..., Any]) -> Callable[..., Any]:
+    def implementation(array: Any, k: int = 0) -> Any:
+        if function is np.diag and array.ndim == 2:
+            return np.diagonal(array, k)
+        pool = Pool()
+        index = function(pool.positions(array._node) - PLAIN, k) + PLAIN
+        return wrap(pool.gather(index, function(array.nominal, k)))
+
+    return implementation
+
+
+RULES.update({function: _with_zeros(function) for function in (np.diag, np.tril, np.triu)})
 
 
 @rule(np.pad)

@@ -24,6 +24,8 @@ def _numeric(operand: Any) -> Any:
 def _matmul(a: Any, b: Any) -> Any:
     a, b = _numeric(a), _numeric(b)
     nominal = np.asarray(a.nominal @ b.nominal)
+    if not (a.size and b.size):
+        return wrap(Node(nominal))
     if b._node.is_constant and b.ndim <= 2:
         matrix = np.array(b.nominal, dtype=float).reshape(len(b), -1)
         inner = Node(nominal.reshape(*a.shape[:-1], -1), Project(matrix), [a._node])
@@ -43,7 +45,8 @@ def _with_nominal(value: Any, nominal: Any) -> Any:
 
 
 @rule(np.dot)
-def _dot(a: Any, b: Any) -> Any:
+def _dot(a: Any, b: Any, out: Any = None) -> Any:
+    reject_options(np.dot, {"out": out})
     a, b = _numeric(a), _numeric(b)
     if a.ndim == 0 or b.ndim == 0:
         return a * b
@@ -59,6 +62,13 @@ def _inner(a: Any, b: Any) -> Any:
 @rule(np.vdot)
 def _vdot(a: Any, b: Any) -> Any:
     return _numeric(a).ravel() @ _numeric(b).ravel()
+
+
+@rule(np.vecdot)
+def _vecdot(a: Any, b: Any) -> Any:
+    a, b = _numeric(a), _numeric(b)
+    np.vecdot(a.nominal, b.nominal)  # for NumPy's own errors
+    return np.einsum("...i,...i", a, b)
 
 
 @rule(np.outer)

@@ -4,6 +4,7 @@ import copy
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,6 +16,7 @@ from tests.support import assert_draw_by_draw
 
 GRID = np.array([1.0, 2.0, 4.0, 7.0])
 MATRIX = np.arange(8.0).reshape(4, 2)
+SQUARE = np.eye(4) + np.outer(GRID, GRID[::-1]) / 50
 
 # s is a scalar, v has shape (4,), m (3, 4) and t (2, 3, 4).
 EXPRESSIONS = """
@@ -53,6 +55,21 @@ m.T; m.reshape(2, -1); m.reshape((4, 3), order="F"); t.ravel(); m.flatten(); m[:
 np.moveaxis(t, 0, -1); t.swapaxes(0, 1); np.expand_dims(v, 1); np.atleast_2d(s); np.flip(m)
 np.tile(v, (2, 2)); m.repeat(2, axis=0); np.roll(v, 1); np.broadcast_to(v, (2, 4)); m.copy()
 np.broadcast_arrays(v, m); np.zeros_like(m) + s; np.full_like(v, s); np.take(m, [0, 2], axis=1)
+np.sum(a=m, axis=0); np.transpose(a=m); np.vstack(tup=(v, GRID)); np.copy(a=v); np.diag(v=m)
+s.max(0); np.tile(A=v, reps=2); np.split(ary=v, indices_or_sections=2); np.zeros_like(a=v) + s; v.real
+np.compress(GRID > 2, m, axis=1); np.triu(m, 1); np.meshgrid(v, GRID); np.block([[m], [GRID]])
+np.diff(m % 2 < 0.9); np.diff(m % 2 < 0.9, 2); np.diff(v, prepend=s); np.diff(m, axis=0, append=0)
+np.percentile(m, [5, 95], axis=1); np.select([m > 8, m > 4], [v, 1.0], s); v.argsort(); m[:0] @ v
+np.linspace(0, s, 5); np.linspace(v, m, 3, endpoint=False, axis=1); np.vecdot(m, v); v[:0] @ v[:0]
+np.allclose(v, [1, 2, 3, 4], atol=0.15); np.array_equal(v, v); np.logical_or.reduce(m > 5)
+np.convolve(v, [1, 2, 1], "same"); np.convolve(GRID, v[:2]); np.correlate(v[:2], v, "same")
+np.cross(v[:3], m[:, 1:]); np.cross(m, m**2, axis=0); np.cross(GRID[:3], v[1:])
+np.linalg.svdvals(t)
+np.linalg.inv(SQUARE * v); np.linalg.det(SQUARE * t[:, :1]); np.linalg.pinv(MATRIX * s + v[:, None])
+np.linalg.solve(SQUARE, v); np.linalg.solve(SQUARE * t[:, :1], m.T)
+np.linalg.solve(SQUARE + s, GRID)
+np.linalg.lstsq(MATRIX, v**2)[:2]; np.linalg.lstsq(MATRIX + v[:, None], m.T**2)[::3]
+np.polyfit(GRID, v, 2); np.polyfit(v, GRID, 1, w=GRID); np.polyfit(v, m.T, 2, w=v)
 """
 
 STATEMENTS = """
@@ -60,6 +77,8 @@ m[1] *= s; m[0, 1] = s; m[:, 1:3] = 0; m[[0, 2]] += v; m[:, GRID > 2] = s; m += 
 m[1][2] = s; m.T[0] = -1; m.reshape(-1)[::2] *= 3; m[m > 5] = 0; m[1][m[1] > 6] = s; m[1, v > 2] = 0
 m[...] = v; m[0] = [s, 1, 2, s]; np.multiply(m, s, out=m); m[[0, 1]][0] = 9; m.copy()[0] = 9
 m.flatten()[0] = 9; m[0], m[1] = m[1], m[0]; m[1:] = m[:-1]; m.T.reshape(-1)[0] = 9
+m[1].fill(s); m[:, ::-1].sort(); np.clip(m, 3, 8, out=m); np.clip(m, 3, None, out=m)
+np.divide(v, GRID - 2, out=m, where=GRID != 2); np.sqrt(m - 5, out=m, where=m > 5)
 """
 
 
@@ -75,7 +94,7 @@ def operands():
 
 
 def names(*values):
-    known = {"np": np, "special": special, "GRID": GRID, "MATRIX": MATRIX}
+    known = {"np": np, "special": special, "GRID": GRID, "MATRIX": MATRIX, "SQUARE": SQUARE}
     return known | dict(zip("svmt", values, strict=True))
 
 
@@ -103,6 +122,108 @@ def test_loop_over_rows_writes_through():
         return m
 
     assert_draw_by_draw(script, operands()[2])
+
+
+@pytest.mark.parametrize(
+    "made", ["m.T.copy()", "m.T[::-1].copy()", "t.swapaxes(0, 2).copy()", "m[:, [2, 0, 1]]"]
+)
+@pytest.mark.parametrize("statement", ["a[0] *= 100", "a[1] = 0", "a[1, 1] = s"])
+def test_assignment_into_an_array_of_another_memory_order(made, statement):
+    def script(*values):
+        known = names(*values)
+        exec(f"a = {made}; {statement}", known)
+        return known["a"]
+
+    assert_draw_by_draw(script, *operands())
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        *cases("""
+        a[0][1] = 1.5; a[0] *= 3; a[0] += s; np.add(1, s, out=a[0][::-2]); a.T[::-1, 0][0] = 9; first += 1
+        a[0] = GRID + 1; a[-1][:] = 2; a[-1] *= v; np.add(a[0], v, out=a[0]); a[0].fill(3)
+        """),
+        "for row in a: row /= row.max()",
+        "for row in a[1:]: row *= s",
+    ],
+)
+@pytest.mark.parametrize("top", [GRID, -GRID], ids=["spectrum", "matrix"])
+def test_a_plain_row_is_a_view_too(statement, top):
+    def script(s, v, m, t):
+        a = np.vstack((top, v, GRID))
+        known = names(s, v, m, t) | {"a": a, "first": a[0]}
+        column, earlier = a[:, 1], a.copy()
+        exec(statement, known)
+        return a, column, earlier
+
+    assert_draw_by_draw(script, *operands())
+
+
+def test_a_plain_view_follows_its_array_and_never_shows_an_uncertain_number():
+    s, v, *_ = operands()
+    table = np.vstack((GRID, v))
+    wavelengths = table[0]
+    table[0, 0], table[0, 1] = 0.5, s
+    assert type(wavelengths) is np.ndarray
+    np.testing.assert_array_equal(wavelengths, [0.5, np.nan, 4, 7])
+    np.testing.assert_array_equal(table[0, 1].draws, s.draws)
+
+
+def test_pandas_operands():
+    s, v, m, _ = operands()
+    np.testing.assert_array_equal((pd.Series(GRID) * v).draws, GRID * v.draws)
+    np.testing.assert_array_equal((pd.DataFrame(np.ones((3, 4))) - m).draws, 1 - m.draws)
+    np.testing.assert_array_equal((pd.Series([s, 2.0]) / s)[0].draws, 1)
+
+
+def test_a_value_is_not_none_or_text():
+    s = operands()[0]
+    assert s not in (None, "auto")
+    assert (s != "auto") is True
+
+
+def test_a_long_chain_pickles():
+    x = total = lu.normal(1.0, 0.1)
+    for _ in range(2000):
+        total = total + 1
+    assert (pickle.loads(pickle.dumps(total)) - x).u < 1e-10
+
+
+@pytest.mark.parametrize("function", [np.linalg.inv, np.linalg.pinv, np.linalg.det])
+def test_a_failed_matrix_fails_only_its_own_draw(function):
+    x = lu.normal(1.0, 1.0)
+    assert np.all(function(np.eye(2) * np.sqrt(x)).failed == (x.draws < 0).sum())
+
+
+def test_a_singular_draw_fails():
+    x = lu.normal(1.0, 1.0)
+    assert np.all(np.linalg.inv(np.eye(2) * np.maximum(x, 0)).failed == (x.draws < 0).sum())
+
+
+def test_an_ill_conditioned_fit_follows_the_data_as_numpys_does():
+    wavelengths = np.linspace(380, 780, 81)
+    values = lu.normal(np.sin(wavelengths / 100), 0.01)
+    assert_draw_by_draw(
+        lambda y: np.polyval(np.polyfit(wavelengths, y, 9), wavelengths), values, atol=1e-6
+    )
+
+
+def test_printing_says_when_rounding_changed_u():
+    x = lu.normal([0.3127, 0.3290], 0.0004)
+    assert "rounding the draws changed u" in str(round(x[0], 2))
+    assert "rounding the draws changed u" in str(np.round(x, 2)[1])
+    assert str(round(x[0], 5)) == "0.31270 ± 0.00040"
+
+
+def test_lift_refuses_text_that_hides_the_uncertainty():
+    cct = lu.normal(4000.0, 50)
+    with pytest.raises(lu.UncertaintyLostError, match="only text"):
+        lu.lift(lambda t: "cool" if t > 4010 else "warm")(cct)
+    with pytest.raises(lu.UncertaintyLostError, match="other text"):
+        print(lu.lift(lambda t: (t, "cool" if t > 4010 else "warm"))(cct))
+    value, unit = lu.lift(lambda t: (t, "K"))(cct)
+    assert (value.u, unit) == (cct.u, "K")
 
 
 def test_a_scalar_is_immutable():
@@ -136,7 +257,8 @@ def test_any_basic_index_reads_and_writes_as_in_numpy(data):
     cases("""
     float(s); int(s); np.asarray(v); np.array([s, s]); bool(s > 1); max(s, 1); GRID[v.argmax()]
     v[v > 2]; np.fft.fft(v); np.where(v > 2); v.astype(int); np.add(GRID, v, out=GRID.copy())
-    np.sum(v, where=GRID > 2); np.add.at(v, [0], 1); np.sum(v, dtype=int); np.modf(v); "%f" % s
+    np.sum(v, where=GRID > 2); np.add.at(v, [0], 1); np.sum(v, dtype=int); np.modf(v)
+    np.compress(v > 2, GRID); np.polyfit(GRID, v, 1, cov=True); bool(np.allclose(v, 1)); "%f" % s
     """),
 )
 def test_uncertainty_is_never_dropped(expression):
