@@ -13,10 +13,11 @@ import numpy as np
 
 from ..bridge.replay import check_replayable
 from ..bridge.stacking import LuxpyCall
-from ..engine.graph import Node, Op, walk
+from ..engine.graph import Node, Op, sources_of, walk
 from ..engine.recipe import Recipe
 from ..engine.source import Source, restore, separate
 from ..errors import warn
+from ..values import trees
 from ..values.array import GraphArray, wrap
 from .archive import ArrayStore, array_from
 from .recorded import Recorded, recorded
@@ -37,6 +38,12 @@ class Encoder:
         self.table: list[dict[str, Any]] = []
         self.arrays = ArrayStore()
         self._places: dict[int, tuple[int, object]] = {}  # the object is held, so its id stays
+
+    def add_sources(self, values: Any) -> None:
+        """Enter the values' sources oldest first, the order in which budgets number them."""
+        uncertain = trees.take_out(values, lambda part: isinstance(part, GraphArray))[1]
+        for source in sources_of(value._node for value in uncertain):
+            self._object(source)
 
     def encode(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):

@@ -39,6 +39,7 @@ def save(path: str | os.PathLike[str], /, **values: Any) -> None:
 
 def _encoded(values: dict[str, Any]) -> tuple[dict[str, Any], archive.ArrayStore] | None:
     encoder, encoded = Encoder(), {}
+    encoder.add_sources(values)
     for name, value in values.items():
         try:
             encoded[name] = encoder.encode(value)

@@ -184,15 +184,24 @@ def test_truncation_and_damage_never_give_other_values(path):
         (lambda text: text.replace('"version": 1', '"version": 2'), "version 2.*Upgrade"),
         (lambda text: text.replace('"spread"', '"future"'), "'future'.*Upgrade"),
         (lambda text: text.replace('"<f8"', '"|O"'), "damaged"),
-        (lambda text: text.replace('"f1p"', '"print(1)"'), "damaged"),
+        (lambda text: text.replace('"s_rel"', '"print(1)"'), "damaged"),
         (lambda text: json.dumps({"format": "other"}), "not written by lu.save"),
     ],
 )
 def test_newer_and_foreign_files(path, change, cause):
     f1prime = lx.toolboxes.spectral_mismatch_and_uncertainty.f1prime
-    lu.save(path, value=f1prime(noisy(), out="f1p"))
+    lu.save(path, value=f1prime(noisy(), out="s_rel"))
     with pytest.raises(ValueError, match=cause):
         lu.load(edited(path, change))
+
+
+def test_unnamed_sources_keep_their_budget_rows(path):
+    first, second = lu.normal(0, 3), lu.normal(0, 4)
+    lu.save(path, other=second, total=second + first)
+    # Other identities, so that they load as they do in a process that has not met them.
+    total = lu.load(edited(path, lambda text: text.replace('"identity": "', '"identity": "x')))
+    parts = total["total"].gum().budget()
+    assert (parts["normal 1"], parts["normal 2"]) == pytest.approx((3, 4))
 
 
 def test_a_text_file_is_pointed_to_the_reader(path):

@@ -56,7 +56,8 @@ np.moveaxis(t, 0, -1); t.swapaxes(0, 1); np.expand_dims(v, 1); np.atleast_2d(s);
 np.tile(v, (2, 2)); m.repeat(2, axis=0); np.roll(v, 1); np.broadcast_to(v, (2, 4)); m.copy()
 np.broadcast_arrays(v, m); np.zeros_like(m) + s; np.full_like(v, s); np.take(m, [0, 2], axis=1)
 np.sum(a=m, axis=0); np.transpose(a=m); np.vstack(tup=(v, GRID)); np.copy(a=v); np.diag(v=m)
-s.max(0); np.tile(A=v, reps=2); np.split(ary=v, indices_or_sections=2); np.zeros_like(a=v) + s; v.real
+s.max(0); np.tile(A=v, reps=2); np.split(ary=v, indices_or_sections=2); np.zeros_like(a=v) + s
+v.real
 np.compress(GRID > 2, m, axis=1); np.triu(m, 1); np.meshgrid(v, GRID); np.block([[m], [GRID]])
 np.diff(m % 2 < 0.9); np.diff(m % 2 < 0.9, 2); np.diff(v, prepend=s); np.diff(m, axis=0, append=0)
 np.percentile(m, [5, 95], axis=1); np.select([m > 8, m > 4], [v, 1.0], s); v.argsort(); m[:0] @ v
@@ -141,7 +142,8 @@ def test_assignment_into_an_array_of_another_memory_order(made, statement):
     "statement",
     [
         *cases("""
-        a[0][1] = 1.5; a[0] *= 3; a[0] += s; np.add(1, s, out=a[0][::-2]); a.T[::-1, 0][0] = 9; first += 1
+        a[0][1] = 1.5; a[0] *= 3; a[0] += s; np.add(1, s, out=a[0][::-2]); a.T[::-1, 0][0] = 9
+        first += 1
         a[0] = GRID + 1; a[-1][:] = 2; a[-1] *= v; np.add(a[0], v, out=a[0]); a[0].fill(3)
         """),
         "for row in a: row /= row.max()",
