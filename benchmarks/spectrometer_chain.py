@@ -1,7 +1,8 @@
 """Schinke's calibration with all factors, beside the paper's nested loop in plain Python.
 
 The data are simulated: 1,450 pixels on two detectors, 25 scans each, and the paper's Table 1.
-Our time includes the corrections, from the raw scans; the loop starts from corrected signals.
+Our time includes the corrections, from the raw scans; the loop starts from corrected signals,
+with all that is the same in every trial computed beforehand. It has one core, and we have all.
 """
 
 import math
@@ -73,8 +74,8 @@ def irradiance() -> Any:
             sp.DarkDrift(DARK),
             sp.ExternalStrayLight(5.5e-4),
             sp.InternalStrayLight(STRAY, bands=BANDS),
-            sp.NonLinearity(LINEARITY),
-            sp.TimeNonLinearity(TIME_LINEARITY),
+            sp.NonLinearity(LINEARITY, shared=True),
+            sp.TimeNonLinearity(TIME_LINEARITY, shared=True),
             sp.Bandwidth(WIDTH),
             sp.Wavelength(0.15),
             sp.Certificate(CERTIFICATE, correlation="full"),
@@ -117,6 +118,7 @@ def nested_loop(trials: int) -> Any:
     linearity, time_linearity = LINEARITY.tolist(), TIME_LINEARITY.tolist()
     certificate, reproducibility = CERTIFICATE.tolist(), REPRODUCIBILITY.tolist()
     per_kelvin, hot = PER_KELVIN.tolist(), FILAMENT.temperature
+    at_rest = [math.expm1(C2 / wavelength / hot) for wavelength in wavelengths]
     generator = random.Random(1)
 
     def rho() -> float:
@@ -156,7 +158,7 @@ def nested_loop(trials: int) -> Any:
             f_rest = (
                 (1 + certificate[j] * certified)
                 * (1 - 2 * 0.88 / 300 * distance)
-                * (math.expm1(C2 / wavelength / hot) / math.expm1(C2 / wavelength / drawn))
+                * (at_rest[j] / math.expm1(C2 / wavelength / drawn))
                 * (1 + reproducibility[j] * rep)
                 * (1 + per_kelvin[j] * 0.3 * warm)
                 * (1 + 0.005 * place)
@@ -171,7 +173,7 @@ def main() -> None:
     compare(
         "Spectrometer calibration: u at 1,450 wavelengths, all factors",
         timed("luxpy_unc, from the raw scans", ours, TRIALS),
-        timed("the paper's nested loop, plain Python", nested_loop, LOOP_TRIALS, repeats=1),
+        timed("the paper's nested loop, plain Python", nested_loop, LOOP_TRIALS),
     )
 
 

@@ -70,8 +70,9 @@ instrument = sp.Instrument(
     effects=[
         sp.DarkDrift(si_ingaas(9.865e-6 * 65_535, 5.733e-7 * 65_535)),  # Table 1 × full scale
         sp.ExternalStrayLight(5.5e-4),  # Table 1
-        sp.TimeNonLinearity(si_ingaas(6.785e-4, 1.809e-4)),  # Table 1; it cancels
-        sp.NonLinearity(si_ingaas(4.536e-4, 3.163e-3)),  # Table 1; it cancels
+        # Table 1. Shared as in the paper, these two cancel; shared=False would count them.
+        sp.TimeNonLinearity(si_ingaas(6.785e-4, 1.809e-4), shared=True),
+        sp.NonLinearity(si_ingaas(4.536e-4, 3.163e-3), shared=True),
         sp.Bandwidth(width),
         sp.Wavelength(0.15),  # Table 1
         sp.LampCurrent(filament, 0.7e-3),  # Table 1

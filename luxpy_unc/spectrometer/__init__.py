@@ -1,15 +1,10 @@
 """From a spectrometer's raw counts to irradiance with its uncertainty, after Schinke et al. (2020).
 
-Describe an `Instrument`, calibrate it against a lamp and measure with the `Calibration`. Each
+Describe an `Instrument`, calibrate it against a lamp and measure with the calibration. Each
 correction is also a function, and each error an effect for any spectrum.
 """
 
-from .characterisation import (
-    current_coefficient,
-    dark_drift,
-    distance_offset,
-    temperature_coefficient,
-)
+from .characterisation import dark_drift, distance_offset, fit_coefficient
 from .corrections import (
     correct_bandwidth,
     correct_distance,
@@ -33,14 +28,9 @@ from .factors import (
     TimeNonLinearity,
     Wavelength,
 )
-from .instrument import Calibration, Instrument
+from .instrument import Instrument
 from .lamp import Certificate, Filament, LampCurrent
-from .linearity import (
-    correct_linearity,
-    correct_time_linearity,
-    linearity_limit,
-    two_lamp_linearity,
-)
+from .linearity import correct_linearity, correct_time_linearity, two_lamp_linearity
 from .pixels import by_detector
 from .scans import average_scans
 from .solar import responsivity_from_eqe, solar_mismatch
@@ -49,7 +39,6 @@ from .wavelength_scale import fit_wavelengths
 
 __all__ = [
     "Bandwidth",
-    "Calibration",
     "Certificate",
     "DarkDrift",
     "Distance",
@@ -76,15 +65,13 @@ __all__ = [
     "correct_stray_light",
     "correct_temperature",
     "correct_time_linearity",
-    "current_coefficient",
     "dark_drift",
     "distance_offset",
+    "fit_coefficient",
     "fit_wavelengths",
-    "linearity_limit",
     "responsivity_from_eqe",
     "solar_mismatch",
     "stray_light_matrix",
     "subtract_dark",
-    "temperature_coefficient",
     "two_lamp_linearity",
 ]

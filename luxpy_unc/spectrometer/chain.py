@@ -157,8 +157,8 @@ class Measurement:
         bound = sum(np.abs(rows).sum(axis=0) for rows in deviations)
         return signal, bound, variance, sources_of(leaves)
 
-    def inverse(self, factors: Sequence[Factor]) -> Uncertain:
-        """Return one over these relative factors, to first order and so affine in each."""
+    def scale_of_correction(self, factors: Sequence[Factor]) -> Uncertain:
+        """Return 1 less these relative factors' deviations, which cancels them on a test source."""
         return _plus(
             wrap(Node(np.ones((1, len(self._wavelengths))))),
             [factor._numbers(1) for factor in factors],

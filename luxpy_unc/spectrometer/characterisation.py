@@ -59,44 +59,44 @@ def distance_offset(distances: Any, signals: Any, *, name: str | None = "distanc
     return join(wavelengths, offset) if by_wavelength else offset[0]
 
 
-def temperature_coefficient(
-    temperatures: Any, signals: Any, *, at: float, name: str | None = "temperature coefficient"
+def fit_coefficient(
+    settings: Any, signals: Any, *, at: float, name: str | None = "coefficient"
 ) -> UncertainSpectrum:
-    """Return the signal's relative change per kelvin `at` a temperature (Schinke, Eq. C6).
+    """Return the signal's relative change per unit of a setting, `at` one value of it.
+
+    With the detector's temperatures that is its temperature coefficient (Schinke, Eq. C6). With a
+    lamp's currents, its `.nominal` is the sensitivity for `LampCurrent` (Eq. 46).
 
     Parameters
     ----------
-    temperatures : array, plain or uncertain
-        Of the detector, on the scale of `at`.
-    signals : luxpy array with one row a temperature
-        Of a steady source, dark-corrected. If they are plain, their scatter about a straight line
-        gives the uncertainty, which takes five or more rows.
+    settings : array, plain or uncertain
+        On the scale of `at`.
+    signals : luxpy array with one row a setting
+        Dark-corrected. If they are plain, their scatter about a straight line gives the
+        uncertainty, which takes five or more rows.
 
     Examples
     --------
     >>> heated = np.vstack(([500, 1000], [[100, 100 + step] for step in (-2, -1, 0, 1, 2)]))
-    >>> found = lu.spectrometer.temperature_coefficient([19, 21, 23, 25, 27], heated, at=23)
+    >>> found = lu.spectrometer.fit_coefficient([19, 21, 23, 25, 27], heated, at=23)
     >>> print(f"{found.nominal[1, 1]:.4f}")
     0.0050
     """
-    return _relative_slope(temperatures, signals, at, "temperatures", name)
-
-
-def current_coefficient(
-    currents: Any, signals: Any, *, at: float, name: str | None = "current coefficient"
-) -> UncertainSpectrum:
-    """Return a lamp's relative change per ampere `at` its operating current (Schinke, Eq. 46).
-
-    The arguments are as for `temperature_coefficient`. Its `.nominal` goes into `LampCurrent`.
-
-    Examples
-    --------
-    >>> tuned = np.vstack(([400, 800], [[100 + step, 100] for step in (-2, -1, 0, 1, 2)]))
-    >>> found = lu.spectrometer.current_coefficient(np.linspace(9.68, 9.72, 5), tuned, at=9.7)
-    >>> print(f"{found.nominal[1, 0]:.2f}")
-    1.00
-    """
-    return _relative_slope(currents, signals, at, "currents", name)
+    wavelengths, values = split(signals, "signals")
+    steps = _settings(settings, values, "settings") - checks.number(at, "at")
+    if np.abs(steps.nominal).min() > np.ptp(steps.nominal):
+        raise ValueError(f"at = {at:g} is far outside the settings; give both in one unit")
+    level, slope, u_level = _line(steps, values, np.ones(len(values)), name)
+    lit = level.nominal > FAR * u_level
+    if not lit.all():
+        warn(
+            f"the signal cannot be told from zero at {name_pixels(wavelengths, ~lit)}, so the "
+            "coefficient is set to 0 there"
+        )
+    # The ratio to first order: a draw of a weak level could come close to zero.
+    inverse = np.divide(1, level.nominal, out=np.zeros(len(lit)), where=lit)
+    ratio = slope.nominal * inverse
+    return join(wavelengths, ratio + (slope - ratio * level) * inverse)
 
 
 def dark_drift(times: Any, darks: Any, *, integration_time: float, delay: float) -> Array:
@@ -128,26 +128,6 @@ def dark_drift(times: Any, darks: Any, *, integration_time: float, delay: float)
     rates = table[1:] / checks.positive(integration_time, "integration_time")
     fastest = np.abs(np.diff(rates, axis=0) / np.diff(when)[:, None]).max(axis=0)
     return np.vstack((table[0], checks.positive(delay, "delay") * fastest))
-
-
-def _relative_slope(
-    settings: Any, signals: Any, at: float, what: str, name: str | None
-) -> UncertainSpectrum:
-    wavelengths, values = split(signals, "signals")
-    steps = _settings(settings, values, what) - checks.number(at, "at")
-    if np.abs(steps.nominal).min() > np.ptp(steps.nominal):
-        raise ValueError(f"at = {at:g} is far outside the {what}; give both in one unit")
-    level, slope, u_level = _line(steps, values, np.ones(len(values)), name)
-    lit = level.nominal > FAR * u_level
-    if not lit.all():
-        warn(
-            f"the signal cannot be told from zero at {name_pixels(wavelengths, ~lit)}, so the "
-            "coefficient is set to 0 there"
-        )
-    # The ratio to first order: a draw of a weak level could come close to zero.
-    inverse = np.divide(1, level.nominal, out=np.zeros(len(lit)), where=lit)
-    ratio = slope.nominal * inverse
-    return join(wavelengths, ratio + (slope - ratio * level) * inverse)
 
 
 def _settings(settings: Any, values: Uncertain, what: str) -> Uncertain:

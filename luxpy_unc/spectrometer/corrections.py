@@ -79,7 +79,7 @@ def correct_temperature(signal: Any, coefficient: Any, temperature: Any, *, to: 
     Parameters
     ----------
     coefficient : number, array on the grid, or two-row table
-        The relative change of the signal per kelvin, as from `temperature_coefficient`.
+        The relative change of the signal per kelvin, as from `fit_coefficient`.
 
     Examples
     --------

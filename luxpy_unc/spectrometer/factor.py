@@ -41,6 +41,8 @@ class Factor(Effect):
     _renewed: ClassVar[bool] = False
     #: Whether it arises in the detector, so that the later corrections act on it too.
     _is_raw: ClassVar[bool] = False
+    #: Whether Eq. 13 has it multiply the calibration, and not divide it with the lamp's signal.
+    _scales_correction: ClassVar[bool] = False
     _sampler: ClassVar[Sampler] = Rectangular()
     #: The largest of the sampler's numbers.
     _limit: ClassVar[float] = 3**0.5
@@ -52,6 +54,7 @@ class Factor(Effect):
         if self.bands is not None and len(self.bands) < 2:
             raise ValueError(f"bands are edges in nm, the two outer ones included, not {bands!r}")
         self.renewed = self._renewed if shared is None else not shared
+        self._sharing_is_stated = shared is not None
 
     def apply(self, wavelengths: Array, values: Uncertain) -> Uncertain:
         nominal = values.nominal
@@ -62,6 +65,10 @@ class Factor(Effect):
     def _size(self, signal: Signal) -> Array:
         """The deviation where the pattern is 1; it broadcasts to (rows, pixels)."""
         raise NotImplementedError
+
+    def _cancels(self) -> bool:
+        """Whether, by default, it is the same fraction of the lamp's and a test source's signal."""
+        return False
 
     def _count(self) -> int:
         return 1 if self.bands is None else len(self.bands) - 1

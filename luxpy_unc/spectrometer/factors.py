@@ -92,8 +92,8 @@ class NonLinearity(Bounded, tag="spectrometer.NonLinearity"):
 
     `half_width` is relative. With `signals`, it has one value for each of those signal levels
     and is interpolated between them. The lamp and the test source share the error (Schinke,
-    Eq. 27), so **a half-width that does not depend on the signal cancels** between them; give
-    `signals`, or ``shared=False``.
+    Eq. 27), so **a half-width that does not depend on the signal cancels** between them, and an
+    `Instrument` warns of it. Give `signals` or ``shared=False``; ``shared=True`` accepts it.
 
     Examples
     --------
@@ -114,6 +114,9 @@ class NonLinearity(Bounded, tag="spectrometer.NonLinearity"):
         super().__init__(half_width, bands=bands, name=name, shared=shared)
         self.signals = _levels(signals, self.half_width, "signals")
 
+    def _cancels(self) -> bool:
+        return not self._sharing_is_stated and (self.signals is None or not np.ptp(self.half_width))
+
     def _size(self, signal: Signal) -> Array:
         if self.signals is None:
             return super()._size(signal)
@@ -131,7 +134,8 @@ class TimeNonLinearity(Bounded, tag="spectrometer.TimeNonLinearity"):
     `half_width` is relative. With `times`, it has one value for each of those integration times,
     which needs an `Instrument` to say which applies. The lamp and the test source share the
     error (Schinke, Eq. 28), so **a half-width that does not depend on the time cancels** between
-    them; give `times`, or ``shared=False``.
+    them, and an `Instrument` warns of it. Give `times` or ``shared=False``; ``shared=True``
+    accepts it.
 
     Examples
     --------
@@ -150,6 +154,9 @@ class TimeNonLinearity(Bounded, tag="spectrometer.TimeNonLinearity"):
     ) -> None:
         super().__init__(half_width, bands=bands, name=name, shared=shared)
         self.times = _levels(times, self.half_width, "times")
+
+    def _cancels(self) -> bool:
+        return not self._sharing_is_stated and (self.times is None or not np.ptp(self.half_width))
 
     def _size(self, signal: Signal) -> Array:
         if self.times is None:
@@ -241,6 +248,7 @@ class Distance(Bounded, tag="spectrometer.Distance"):
     """
 
     _acts_on = "lamp"
+    _scales_correction = True
 
     def __init__(
         self,
@@ -265,7 +273,8 @@ class Distance(Bounded, tag="spectrometer.Distance"):
 class Reproducibility(Bounded, tag="spectrometer.Reproducibility"):
     """Change of the calibration over time: rectangular, one error for all wavelengths of a band.
 
-    `half_width` is relative. All measurements under one calibration share it (Schinke, Eq. 47).
+    `half_width` is relative. All measurements under one calibration share it, and each
+    calibration gets its own (Schinke, Eq. 47).
 
     Examples
     --------
@@ -275,6 +284,7 @@ class Reproducibility(Bounded, tag="spectrometer.Reproducibility"):
     """
 
     _acts_on = "lamp"
+    _renewed = _scales_correction = True
 
 
 class Temperature(Bounded, tag="spectrometer.Temperature"):

@@ -10,8 +10,9 @@ from .. import checks
 from ..checks import Array
 from ..engine.recipe import Recipe
 from ..errors import warn
-from ..spectra.effect import Effect
+from ..spectra.effect import Deviation, Effect
 from ..spectra.grids import on_grid, spectral_parameter
+from ..spectra.lamp import PlanckTemperature
 from ..spectra.resampling import new_grid, resampled, within
 from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from ..values.uncertain import Uncertain
@@ -19,9 +20,10 @@ from .arguments import at_pixels, one_number
 from .chain import Measurement
 from .corrections import thermal_gain
 from .factor import Factor
+from .factors import Bandwidth
 from .lamp import Certificate
 from .linearity import factor_table, level_tables
-from .pixels import boundaries, detectors, name_pixels
+from .pixels import boundaries, detectors, longest_range, name_pixels
 from .stencils import check_slit
 from .stray_light import checked_matrix
 
@@ -106,6 +108,8 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
         self.bandwidth = bandwidth
         self.slit = check_slit(slit)
         self.effects = _checked(effects)
+        for effect in self.effects:
+            _warn_if_it_cancels(effect)
 
     def calibrate(
         self,
@@ -122,8 +126,8 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
     ) -> "Calibration":
         """Return the calibration from scans of a reference lamp.
 
-        It covers the pixels within the certificate. Pixels at which the lamp's signal cannot be
-        told from zero are left out, with a warning.
+        It covers the pixels within the certificate. If the lamp's signal cannot be told from zero
+        at some, it covers the longest range without them, less any dead pixels, and warns.
 
         Parameters
         ----------
@@ -152,23 +156,19 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
         chosen = self._effects_on("lamp", effects)
         certificates = [effect for effect in chosen if isinstance(effect, Certificate)]
         chosen = [effect for effect in chosen if effect not in certificates]
-        chosen = [_drawn(effect, " (calibration)") for effect in chosen + measurement.noise(chosen)]
-        # What scales the lamp's irradiance at the head multiplies K, and so stays affine.
-        scaling = [
-            effect
-            for effect in chosen
-            if isinstance(effect, Factor)
-            and effect.relative
-            and (effect._acts_on == "lamp" or effect.renewed)
+        chosen = [
+            _drawn(effect, " (calibration)" * (_acts_on(effect) != "lamp"))
+            for effect in chosen + measurement.noise(chosen)
         ]
+        scaling = [e for e in chosen if isinstance(e, Factor) and e._scales_correction]
         signal, lit = measurement.divisor([effect for effect in chosen if effect not in scaling])
         grid, certified = split(spectrum(join(*split(lamp, "lamp")), *certificates))
         if len(certified) != 1:
             raise ValueError(f"lamp must be one spectrum, but has {len(certified)} rows")
         pixels = self._usable(self._covered(grid, span), lit)
         irradiance = _lamp_at(grid, certified, self.wavelengths[pixels])
-        at_head = measurement.inverse(scaling)
-        correction = irradiance * at_head[:, pixels] / signal[:, pixels]
+        scale = measurement.scale_of_correction(scaling)
+        correction = irradiance * scale[:, pixels] / signal[:, pixels]
         if distance is not None or lamp_distance is not None:
             correction = correction * _nearness(distance, lamp_distance)
         for effect in self.effects:
@@ -190,7 +190,14 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
 
     def _effects_on(self, source: str, more: Iterable[Effect]) -> list[Effect]:
         own = [effect for effect in self.effects if _acts_on(effect) in (source, "both")]
-        return _checked([*own, *_checked(more)])
+        chosen = _checked([*own, *_checked(more)])
+        if self.bandwidth is None and any(isinstance(effect, Bandwidth) for effect in chosen):
+            warn(
+                "Bandwidth is the error left after the bandwidth correction, which this instrument "
+                "does not make, so the true value lies at the effect's very limit. Give the "
+                "instrument bandwidth=, or bandwidth=0 if the scans are corrected already"
+            )
+        return chosen
 
     def _covered(self, certified: Array, span: Any) -> Array:
         covered = within(self.wavelengths, certified[0], certified[-1])
@@ -213,7 +220,9 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
         return covered
 
     def _usable(self, covered: Array, lit: Array) -> Array:
-        if (covered & lit).sum() < 2:
+        usable = covered & lit
+        kept = longest_range(usable) if usable.any() else usable
+        if kept.sum() < 2:
             raise ValueError(
                 "the lamp's signal is not above zero by more than its errors; check that scans "
                 "and dark are not swapped, and the units of the effects"
@@ -222,9 +231,9 @@ class Instrument(Recipe, tag="spectrometer.Instrument"):
             warn(
                 f"the lamp's signal cannot be told from zero at "
                 f"{name_pixels(self.wavelengths, blind)}, so the calibration and its measurements "
-                "leave that out; span=(low, high) limits the range"
+                f"have only {_extent(self.wavelengths[kept])}; span=(low, high) chooses the range"
             )
-        return np.flatnonzero(covered & lit)
+        return np.flatnonzero(kept)
 
     def __repr__(self) -> str:
         return f"<Instrument of {_extent(self.wavelengths)}>"
@@ -271,6 +280,7 @@ class Calibration(Recipe, tag="spectrometer.Calibration"):
         signal = measurement.signal([_drawn(e, "") for e in chosen + measurement.noise(chosen)])
         wavelengths, correction = split(self.correction)
         pixels = np.searchsorted(instrument.wavelengths, wavelengths)
+        _warn_of_gaps(instrument.wavelengths, pixels)
         return join(wavelengths, signal[:, pixels] * correction)
 
     def __repr__(self) -> str:
@@ -291,6 +301,36 @@ def _checked(effects: Any) -> list[Effect]:
         if effect in listed[:position]:
             raise ValueError(f"{effect!r} is listed twice, counting the instrument's effects")
     return list(listed)
+
+
+def _warn_if_it_cancels(effect: Effect) -> None:
+    if isinstance(effect, Factor) and effect._cancels():
+        advice = (
+            "Give its half_width by level (signals= or times=), or shared=False for an error in "
+            "each; shared=True accepts this, as in Schinke's Eq. 56-59"
+        )
+    elif effect.shared and (
+        isinstance(effect, PlanckTemperature) or (isinstance(effect, Deviation) and effect.relative)
+    ):
+        advice = "Pass it to calibrate or to measure, whichever it belongs to"
+    else:
+        return
+    warn(
+        f"{effect!r} is the same fraction of the lamp's and of a test source's signal, so it "
+        f"cancels and adds no uncertainty. {advice}"
+    )
+
+
+def _warn_of_gaps(wavelengths: Array, pixels: Array) -> None:
+    missing = np.zeros(len(wavelengths), bool)
+    missing[pixels[0] : pixels[-1]] = True
+    missing[pixels] = False
+    if missing.any():
+        warn(
+            f"the calibration lacks {name_pixels(wavelengths, missing)}, so an integral bridges "
+            "the gap and misses a line within it. To accept dead pixels, leave them out of the "
+            "instrument and its scans"
+        )
 
 
 def _acts_on(effect: Effect) -> str:

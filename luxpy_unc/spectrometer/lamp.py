@@ -183,7 +183,7 @@ class LampCurrent(Bounded, tag="spectrometer.LampCurrent"):
     ----------
     sensitivity : Filament, or a number, array on the spectrum's grid or two-row table
         The black-body model, or the measured relative change per ampere, as from
-        `current_coefficient`.
+        `fit_coefficient`.
     half_width : float
         In A.
 
@@ -196,6 +196,7 @@ class LampCurrent(Bounded, tag="spectrometer.LampCurrent"):
     """
 
     _acts_on = "lamp"
+    _scales_correction = True
 
     def __init__(
         self,

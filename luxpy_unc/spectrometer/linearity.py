@@ -149,7 +149,8 @@ def two_lamp_linearity(
         The standard uncertainty of each ratio (a + b) / both.
     times : array like `both`, optional
         For the linearity in time: the integration times of `both`, which then replace it in row
-        0. `a` and `b` are the counts in two parts of that time.
+        0. `a` and `b` are the counts in two parts of that time. The factors are relative to the
+        first time, which need not be in the linear range.
 
     Examples
     --------
@@ -170,7 +171,9 @@ def two_lamp_linearity(
                 f"in a doubling series each lamp alone repeats the last step's sum, but {lamp} is "
                 f"{single[series, step + 1]:g} at step {step + 1}, after {both[series, step]:g}"
             )
-    if (bent := np.abs(ratios[:, 0] - 1) > 3 * spread[:, 0] + 1e-12).any():
+    # A table of times is never read below its first entry, and its scale cancels in a calibration.
+    bent = np.abs(ratios[:, 0] - 1) > 3 * spread[:, 0] + 1e-12
+    if times is None and bent.any():
         warn(
             f"the first two-lamp ratio is {ratios[bent, 0][0]:.5g}, more than 3 u from 1, so the "
             "series does not start in the linear range as the method assumes; start lower"
@@ -181,21 +184,6 @@ def two_lamp_linearity(
     levels, place, counts = np.unique(given.ravel(), return_inverse=True, return_counts=True)
     check_wavelengths(levels, "times")
     return join(levels, factors @ (np.eye(len(levels))[place] / counts))
-
-
-def linearity_limit(a: Any, b: Any, both: Any) -> Any:
-    """Return the largest |(a + b) / both - 1| over the steps (Schinke, Eq. D8 and D15).
-
-    That is the half-width for a detector too linear to correct. With one row a step and one
-    column a pixel, the result has one value a pixel.
-
-    Examples
-    --------
-    >>> print(f"{lu.spectrometer.linearity_limit([100, 200], [100, 202], [200, 400]):.4f}")
-    0.0050
-    """
-    a, b, both = (np.atleast_1d(signal) for signal in _signals(a, b, both))
-    return np.abs((a + b) / both - 1).max(axis=0)
 
 
 def _signals(a: Any, b: Any, both: Any) -> list[Array]:

@@ -11,6 +11,10 @@ from ..spectra.grids import ROUNDING, check_wavelengths, on_grid, spectral_param
 from ..spectra.resampling import within
 
 _RUNS_NAMED = 6
+# A gap this narrow is a dead pixel, which its neighbours can stand in for; a wider one is not.
+_MAX_GAP = 2
+# Shorter runs at the end of a range are there by the luck of their noise, which biases them.
+_MIN_RUN = 10
 # How far a plain number of `by_detector` reaches: past any spectrum, in nm.
 _EVERYWHERE = (1e-3, 1e9)
 
@@ -86,16 +90,31 @@ def by_detector(*values: Any, junctions: Any) -> Array:
     return np.hstack(parts)
 
 
+def longest_range(usable: Array) -> Array:
+    """Return the `usable` pixels of the longest range without a wide gap or ragged ends."""
+    runs = _runs(usable)
+    gaps = runs[1:, 0] - runs[:-1, 1] - 1
+    ranges = np.split(runs, np.flatnonzero(gaps > _MAX_GAP) + 1)
+    runs = max(ranges, key=lambda some: (np.diff(some) + 1).sum())
+    lengths = np.diff(runs)[:, 0] + 1
+    solid = runs[lengths >= min(_MIN_RUN, lengths.max())]
+    pixels = np.arange(len(usable))
+    return np.asarray(usable & (pixels >= solid[0, 0]) & (pixels <= solid[-1, 1]))
+
+
+def _runs(chosen: Array) -> Array:
+    """The first and last pixel of each run of `chosen` ones, one run a row."""
+    steps = np.diff(chosen.astype(int), prepend=0, append=0)
+    return np.column_stack((np.flatnonzero(steps > 0), np.flatnonzero(steps < 0) - 1))
+
+
 def name_pixels(wavelengths: Array, chosen: Array) -> str:
     """Describe the pixels where `chosen` is true, for a message."""
-    steps = np.diff(chosen.astype(int), prepend=0, append=0)
     runs = [
         f"{first} ({wavelengths[first]:g} nm)"
         if first == last
         else f"{first}-{last} ({wavelengths[first]:g}-{wavelengths[last]:g} nm)"
-        for first, last in zip(
-            np.flatnonzero(steps > 0), np.flatnonzero(steps < 0) - 1, strict=True
-        )
+        for first, last in _runs(chosen)
     ]
     more = f" and others, {chosen.sum()} in all" if len(runs) > _RUNS_NAMED else ""
     return f"pixel{'s' * int(chosen.sum() > 1)} {', '.join(runs[:_RUNS_NAMED])}{more}"

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ..checks import Array
 from ..errors import warn
@@ -14,8 +15,8 @@ from .pixels import check_same_grid, name_pixels
 
 # With fewer, a normal 95 % interval from their scatter covers less than 92 %.
 _FEW_SCANS = 10
-# The scans' sums may scatter this many times more than noise explains; by chance they never do.
-_FLICKER = 3
+# How often the sums of steady scans may scatter enough, by chance, to be warned of.
+_FALSE_ALARMS = 1e-6
 # A flat top is taken for saturation from here on: the full scale of a 10-bit converter.
 _SMALLEST_FULL_SCALE = 1023
 
@@ -58,7 +59,7 @@ class Scans(NamedTuple):
             )
         elif variance.any():
             excess = np.sqrt(rows.sum(axis=1).var(ddof=1) / variance.sum())
-            if excess > _FLICKER:
+            if excess**2 > special.chdtri(len(rows) - 1, _FALSE_ALARMS) / (len(rows) - 1):
                 warn(
                     f"the pixels of {self.what} move together from scan to scan: their sum "
                     f"scatters {excess:.1f} times more than independent noise would, and so do "

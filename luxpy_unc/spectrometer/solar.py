@@ -6,9 +6,11 @@ import numpy as np
 from scipy import constants, sparse
 
 from ..checks import Array
+from ..engine.graph import Node
 from ..errors import warn
 from ..extras import optional
 from ..spectra.spectrum import split
+from ..values.array import wrap
 from ..values.uncertain import Uncertain
 from .arguments import like
 from .sparse_product import transformed
@@ -20,6 +22,8 @@ _AMPERES_PER_WATT_AND_NM = constants.e / (constants.h * constants.c) * 1e-9
 _MAX_EQE = 2
 # Above this share of a cell's current, light outside a spectrum's range gets a warning.
 _MISSED_SHARE = 1e-3
+# A responsivity that ends above zero is taken to go on for at least this many nm.
+_TAIL = 10
 
 Spectrum = tuple[Array, Uncertain]
 
@@ -95,6 +99,7 @@ def solar_mismatch(
                 f"({_range(lights[light])}); wavelengths are in nm"
             )
     _warn_of_missed_light(lights, cells)
+    _warn_of_cut_responses(lights, cells)
     factor = (current["simulator", "test_cell"] / current["simulator", "reference_cell"]) * (
         current["reference", "reference_cell"] / current["reference", "test_cell"]
     )
@@ -139,6 +144,23 @@ def _warn_of_missed_light(lights: dict[str, Spectrum], cells: dict[str, Spectrum
                     f"current of {what} comes from outside that range, where {short} is taken as "
                     "0. If it is dark there, extend it with resample(..., extrapolate='zero')"
                 )
+
+
+def _warn_of_cut_responses(lights: dict[str, Spectrum], cells: dict[str, Spectrum]) -> None:
+    """Judge what lies outside each responsivity's range by the values at its ends."""
+    for what, (grid, values) in cells.items():
+        held = wrap(Node(np.pad(values.nominal, ((0, 0), (1, 1)), mode="edge")))
+        longer = np.hstack((grid[0] - _TAIL, grid, grid[-1] + _TAIL)), held
+        share = max(
+            np.abs(_current(light, longer).nominal / _current(light, cells[what]).nominal - 1).max()
+            for light in lights.values()
+        )
+        if share > _MISSED_SHARE:
+            warn(
+                f"{what} has not fallen to zero at an end of its {_range(cells[what])}, and is "
+                f"taken as 0 beyond; {_TAIL} nm more would add {share:.1%} to its current. Measure "
+                "it until it has vanished"
+            )
 
 
 def _range(spectrum: Spectrum) -> str:

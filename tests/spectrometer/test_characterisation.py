@@ -33,12 +33,11 @@ def test_distance_offset_by_wavelength_and_with_uncertain_distances():
     np.testing.assert_allclose(found[1].gum().cov, 0.01, rtol=1e-5)
 
 
-@pytest.mark.parametrize("fit", [sp.temperature_coefficient, sp.current_coefficient])
-def test_coefficient_agrees_with_a_regression(fit):
+def test_coefficient_agrees_with_a_regression():
     settings, random = np.linspace(20, 30, 9), np.random.default_rng(2)
     flicker = random.normal(1, 1e-3, (9, 1))
     signals = [100, 700] * (1 + np.outer(settings - 23, [-0.001, 0.005])) * flicker
-    found = fit(settings, np.vstack(([500, 1000], signals)), at=23)[1]
+    found = sp.fit_coefficient(settings, np.vstack(([500, 1000], signals)), at=23)[1]
     for pixel in range(2):
         best, cov = optimize.curve_fit(
             lambda x, level, c: level * (1 + c * (x - 23)), settings, signals[:, pixel], (100, 0)
@@ -51,7 +50,7 @@ def test_coefficient_agrees_with_a_regression(fit):
 def test_a_pixel_without_signal_gets_no_coefficient():
     signals = np.vstack(([300, 900], np.column_stack(([1, -1, 0, 2, -1], [98, 99, 100, 101, 102]))))
     with pytest.warns(lu.UncertaintyWarning, match=r"pixel 0 \(300 nm\)"):
-        found = sp.temperature_coefficient([21, 22, 23, 24, 25], signals, at=23)
+        found = sp.fit_coefficient([21, 22, 23, 24, 25], signals, at=23)
     np.testing.assert_allclose(found.nominal[1], [0, 0.01])
 
 
@@ -92,9 +91,11 @@ def test_a_series_that_starts_too_high_is_warned_of():
         sp.two_lamp_linearity(read(levels), read(levels), read(2 * levels), u=1e-3)
 
 
-def test_linearity_limit_by_pixel():
-    found = sp.linearity_limit([[1, 1], [2, 2]], [[1, 1], [2, 2]], [[2, 2.5], [3.2, 4]])
-    np.testing.assert_allclose(found, [0.25, 0.2])
+def test_a_late_shutter_is_corrected_although_the_shortest_time_is_the_worst():
+    times = 0.01 * 2.0 ** np.arange(6)
+    halves, wholes = times / 2 + 1e-4, times + 1e-4
+    table = sp.two_lamp_linearity(halves, halves, wholes, u=1e-4, times=times)
+    np.testing.assert_allclose(table[1].nominal * wholes / times, 1.01)
 
 
 GRID = np.arange(380.0, 781)
@@ -157,7 +158,7 @@ def test_real_mercury_lines(data):
         (lambda: sp.distance_offset(DISTANCES, DISTANCES), "do not fall"),
         (lambda: sp.distance_offset(DISTANCES, DISTANCES[1:]), "each of the 7"),
         (lambda: sp.distance_offset(DISTANCES, -DISTANCES), "positive"),
-        (lambda: sp.temperature_coefficient(range(5), [[4, 5]] * 6, at=296), "one unit"),
+        (lambda: sp.fit_coefficient(range(5), [[4, 5]] * 6, at=296), "one unit"),
         (lambda: sp.dark_drift([1, 0], [[4, 5]] * 3, integration_time=1, delay=1), "increasing"),
         (lambda: sp.two_lamp_linearity([1, 5], [1, 5], [2, 10], u=0.1), "doubling series"),
         (lambda: sp.fit_wavelengths(emission(MERCURY), MERCURY), "5 if not"),

@@ -15,7 +15,7 @@ SIGNAL = np.vstack((GRID, 100 + 80 * np.sin(GRID / 5), 50 - np.cos(GRID)))
 MOMENTS = {"triangular": 1 / 24, "gaussian": 1 / 16, "rectangular": 1 / 12}
 
 
-@pytest.mark.parametrize(("slit", "divisor"), zip(MOMENTS, (12, 8, 6), strict=True))
+@pytest.mark.parametrize(("slit", "divisor"), [*zip(MOMENTS, (12, 8, 6), strict=True)])
 def test_bandwidth_is_the_papers_formula_where_the_slit_ends_on_pixels(slit, divisor):
     s = SIGNAL[1]
     expected = s[2:-2] * (1 - (s[:-4] + s[4:] - 2 * s[2:-2]) / (divisor * s[2:-2]))
@@ -119,8 +119,9 @@ def test_scans_that_are_few_or_drift_are_warned_of():
     rows = np.random.default_rng(1).normal(100, 1, (25, 60))
     with pytest.warns(lu.UncertaintyWarning, match="only 3 scans"):
         sp.average_scans(np.vstack((GRID, rows[:3])))
+    # This drift is hard to see in a pixel, but doubles the u of an integral.
     with pytest.warns(lu.UncertaintyWarning, match="move together"):
-        sp.average_scans(np.vstack((GRID, rows + np.arange(25)[:, None] / 5)))
+        sp.average_scans(np.vstack((GRID, rows + np.arange(25)[:, None] / 30)))
 
 
 @pytest.mark.parametrize(

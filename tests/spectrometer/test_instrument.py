@@ -51,10 +51,10 @@ R3, REF = 3**0.5, REFERENCE[1]
         (lambda: sp.ExternalStrayLight(0.01), 0.01 / R3, 0),
         (lambda: sp.ExternalStrayLight(5, relative=False), 5 / REF / R3, 0),
         (lambda: sp.InternalStrayLight(0.01), 0.01 / R3, 0.01 / R3),
-        (lambda: sp.NonLinearity(0.01), 0, 0),
+        (lambda: sp.NonLinearity(0.01, shared=True), 0, 0),
         (lambda: sp.NonLinearity(0.01, shared=False), 0.01 / R3, 0.01 / R3),
         (lambda: sp.NonLinearity([0, 0.01], signals=[0, 1e4]), abs(REF - 2000) / 1e6 / R3, 0),
-        (lambda: sp.TimeNonLinearity(0.01), 0, 0),
+        (lambda: sp.TimeNonLinearity(0.01, shared=True), 0, 0),
         (lambda: sp.TimeNonLinearity([0, 0.02], times=[1, 3]), 0.01 / R3, 0),
         (lambda: sp.Bandwidth(30), 30**2 / 48 * 2 / GRID**2 / 6**0.5, 0),
         (lambda: sp.Wavelength(0.15), 0.15 * np.gradient(REF, GRID) / REF / R3, 0),
@@ -67,16 +67,52 @@ R3, REF = 3**0.5, REFERENCE[1]
         (lambda: sp.Tilt(0.1, shared=True), 0, 0),
         (lambda: sp.NonUniformity(0.01), 0, 0.01 / R3),
         (lambda: sp.Stability(0.01), 0, 0.01 / R3),
-        (lambda: lu.Correlated(0.01), 0, 0),
         (lambda: lu.Uncorrelated(0.01), 0.01, 0.01),
     ],
 )
 def test_what_is_shared_between_lamp_and_test_sources(make, of_calibration, of_test):
-    calibration = calibrated(make())
+    calibration = calibrated(make(), bandwidth=0)
     first, second = measured(calibration), measured(calibration)
     ones, close = np.ones(len(GRID)), {"rtol": 1e-5, "atol": 1e-9}
     np.testing.assert_allclose(relative_u(first), ones * np.hypot(of_calibration, of_test), **close)
     np.testing.assert_allclose(relative_u(first / second), ones * 2**0.5 * of_test, **close)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: sp.NonLinearity(0.01),
+        lambda: sp.NonLinearity([0.01, 0.01], signals=[0, 1e4]),
+        lambda: sp.TimeNonLinearity(GRID / 1e5),
+        lambda: lu.Correlated(0.01),
+        lambda: lu.PlanckTemperature(3000, 5),
+    ],
+)
+def test_an_effect_that_cancels_between_lamp_and_test_source_is_warned_of(make):
+    with pytest.warns(lu.UncertaintyWarning, match="cancels and adds no uncertainty"):
+        calibration = calibrated(make())
+    assert relative_u(measured(calibration)).max() < 1e-9
+
+
+def test_the_error_of_a_bandwidth_correction_that_is_not_made_is_warned_of():
+    with pytest.warns(lu.UncertaintyWarning, match="does not make"):
+        calibrated(sp.Bandwidth(30))
+
+
+def test_a_large_error_of_the_lamps_signal_divides_as_in_eq_13():
+    found = calibrated(sp.InternalStrayLight(0.5)).correction[1, 0] * 1000
+    np.testing.assert_allclose([found.draws.min(), found.draws.max()], [1 / 1.5, 2], rtol=2e-3)
+    assert_u(found, np.sqrt(4 / 3 - np.log(3) ** 2))
+
+
+def test_each_calibration_has_its_own_reproducibility():
+    instrument = calibrated(sp.Reproducibility(0.01), sp.Distance(300, 3)).instrument
+    first, second = (
+        instrument.calibrate(REFERENCE, 0, integration_time=1, lamp=LAMP).correction[1, 0]
+        for _ in range(2)
+    )
+    assert relative_u(first / second) == pytest.approx(0.01 * (2 / 3) ** 0.5, rel=1e-5)
+    assert set(first.budget()) >= {"Reproducibility", "Distance"}
 
 
 def test_the_calibrations_errors_cancel_in_every_draw_of_a_ratio():
@@ -178,9 +214,21 @@ def test_pixels_that_do_not_see_the_lamp_are_named_and_left_out(noise):
     blind[1, [0, 1, 2, 20]] = -4, 0, 20, 0
     with pytest.warns(lu.UncertaintyWarning, match=r"pixels 0-2 \(400-420 nm\), 20 \(600 nm\)"):
         calibration = calibrated(noise(), reference=blind)
-    found = calibration.measure(TEST, 0, integration_time=2)
+    with pytest.warns(lu.UncertaintyWarning, match=r"lacks pixel 20 \(600 nm\)"):
+        found = calibration.measure(TEST, 0, integration_time=2)
     np.testing.assert_array_equal(found[0], np.delete(GRID, [0, 1, 2, 20]))
     np.testing.assert_allclose(found[1].estimate, 2, rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("blind", "kept"), [([12, 13, 14], slice(15, 40)), ([1, 4, 5, 37], slice(6, 37))]
+)
+def test_a_calibration_has_no_wide_gap_and_no_ragged_end(blind, kept):
+    reference = REFERENCE.copy()
+    reference[1, blind] = 0
+    with pytest.warns(lu.UncertaintyWarning, match=f"only .*{GRID[kept][0]:g}-{GRID[kept][-1]:g}"):
+        calibration = calibrated(sp.Noise(8), reference=reference)
+    np.testing.assert_array_equal(calibration.measure(TEST, 0, integration_time=2)[0], GRID[kept])
 
 
 def test_saturation():

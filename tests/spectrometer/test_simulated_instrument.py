@@ -57,9 +57,9 @@ def characterised():
         "stray_light": sp.stray_light_matrix(np.vstack((pixels, spreads)), width=26),
         "linearity": sp.two_lamp_linearity(single, single, both, u=1e-3).nominal,
         "time_linearity": sp.two_lamp_linearity(
-            halves, halves, wholes, u=0.02, times=times
+            halves, halves, wholes, u=1e-3, times=times
         ).nominal,
-        "temperature_coefficient": sp.temperature_coefficient(celsius, heated, at=23).nominal[1],
+        "temperature_coefficient": sp.fit_coefficient(celsius, heated, at=23).nominal[1],
         "offset": sp.distance_offset(millimetres, dimmed).nominal,
     }
 

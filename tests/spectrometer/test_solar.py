@@ -67,6 +67,12 @@ def test_a_simulator_spectrum_that_ends_too_soon_is_warned_of():
     assert mismatch(short.resample(SUN[0], extrapolate="zero")).nominal > 1.03
 
 
+def test_a_responsivity_that_ends_too_soon_is_warned_of():
+    flat = table(400, 900, 25, np.ones_like)
+    with pytest.warns(lu.UncertaintyWarning, match=r"test_cell has not fallen .* add 4\.0%"):
+        mismatch(SUN, flat)
+
+
 def test_a_named_reference_says_which_extra_it_needs(monkeypatch):
     monkeypatch.setitem(sys.modules, "pvlib", None)
     with pytest.raises(ImportError, match=r"\[solar\]"):
@@ -108,8 +114,9 @@ def test_real_cells_under_a_real_simulator_agree_with_pvlib(data):
     responsivity = lu.spectrum(sp.responsivity_from_eqe(eqe), lu.Uncorrelated(0.01))
     references = {2: standard[[0, 2]], 3: "AM1.5D", 1: "AM0"}
     for column, reference in [*references.items(), (2, "AM1.5G")]:
-        # The fourth junction responds to 1800 nm, and the simulator was measured to 1714 nm.
-        with pytest.warns(lu.UncertaintyWarning, match="current of test_cell"):
+        # The fourth junction responds to 1800 nm, and the simulator was measured to 1714 nm. The
+        # first still responds at 350 nm, where its table starts.
+        with pytest.warns(lu.UncertaintyWarning, match="current of test_cell|test_cell has not"):
             ours = sp.solar_mismatch(simulator, responsivity, cell, reference=reference)
         np.testing.assert_allclose(ours.nominal, theirs(column), rtol=1e-9)
     assert ((ours.u > 0) & (ours.u < 0.01 * ours.nominal)).all()
