@@ -53,8 +53,8 @@ def check_skipped(grid: Array, values: Array, target: Array, sampled: Array) -> 
         change = np.abs(moments(coarse, sampled[:, inside]) - moments(fine, whole))
         lost = np.nan_to_num(change / np.trapezoid(np.abs(whole), fine)).max()
     if lost > _LOST:
+        percent = round(100 * lost, 1 if lost < 0.1 else 0)
         warn(
             "the new wavelengths skip over lines or noise, which changes integrals of the "
-            f"spectrum by about {round(100 * lost, 1 if lost < 0.1 else 0):g} % of its total. To keep them, pass "
-            "method='average'"
+            f"spectrum by about {percent:g} % of its total. To keep them, pass method='average'"
         )
