@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..errors import warn
 from ..spectra.basis import Maham
 from ..spectra.effect import Effect
 from ..spectra.noise import Correlated, Covariance, Uncorrelated
+from ..spectra.resampling import within
 from ..spectra.spectrum import UncertainSpectrum, join, spectrum, split
 from .datasets import spectrum_in
 from .reading import sources, titles, units
@@ -55,6 +56,7 @@ def read_spectrum(
     k: float | None = None,
     u_unit: str | None = None,
     correlation: str | None = None,
+    span: tuple[float, float] | None = None,
     si: bool | None = None,
     wavelength_unit: str | None = None,
     wavelength_column: str | int | None = None,
@@ -85,6 +87,9 @@ def read_spectrum(
         Its correlation across wavelength: `Maham`, `Uncorrelated` or `Correlated`. By default the
         file's matrix, or else "unknown" with a warning. Maham's method keeps the stated u as a
         mean square over the range: `.u` is a little lower in the middle and higher at the ends.
+    span : (low, high)
+        Read only these wavelengths, in nm. An unknown correlation is then laid over them alone,
+        as it should be for integrals over a part of a wide certificate.
     si : bool
         True converts a known unit such as µW/cm²/nm to W, m² and nm, which luxpy expects. False
         keeps the file's numbers. The default keeps them too, and warns if they need converting.
@@ -118,6 +123,7 @@ def read_spectrum(
         k=k,
         u_unit=u_unit,
         correlation=correlation,
+        span=span,
         si=si,
         wavelength_unit=wavelength_unit,
         wavelength_column=wavelength_column,
@@ -171,6 +177,7 @@ def _from_table(found: Contents, file: Path, options: Options, log: Log) -> Read
             f"{unused[0]}= was given, but no uncertainty column was read; name it with u_column="
         )
     factor, unit = _scale(_checked_unit(found, log), options.si, log)
+    found = _cropped(found, options.span)
     name = options.name or file.name
     correlation = None
     rows: Any = factor * found.values
@@ -185,6 +192,24 @@ def _from_table(found: Contents, file: Path, options: Options, log: Log) -> Read
         )
         _describe(correlation, len(effects), options, log)
     return Reading(join(found.wavelengths, rows), found.names, unit, correlation, (*log.notes,))
+
+
+def _cropped(found: Contents, span: tuple[float, float] | None) -> Contents:
+    if span is None:
+        return found
+    kept = within(found.wavelengths, *span)
+    if kept.sum() < 2:
+        raise ValueError(
+            f"span is {span[0]:g}-{span[1]:g} nm, which holds fewer than two of its wavelengths "
+            f"({found.wavelengths[0]:g}-{found.wavelengths[-1]:g} nm)"
+        )
+    return replace(
+        found,
+        wavelengths=found.wavelengths[kept],
+        values=found.values[:, kept],
+        u=None if found.u is None else found.u[:, kept],
+        cov=None if found.cov is None else found.cov[np.ix_(kept, kept)],
+    )
 
 
 def _effects(found: Contents, factor: float, correlation: str, name: str) -> list[Effect]:
@@ -273,12 +298,12 @@ def _scale(unit: units.Unit | None, si: bool | None, log: Log) -> tuple[float, s
 
 def _from_netcdf(file: Path, options: Options, log: Log) -> Reading:
     for option in fields(options):
-        applies = option.name in ("column", "si", "name", "wavelength_unit")
+        applies = option.name in ("column", "span", "si", "name", "wavelength_unit")
         if not applies and getattr(options, option.name) is not option.default:
             raise ValueError(f"{option.name}= does not apply to a netCDF file")
     variable, found, unit_text = spectrum_in(file, options, log)
     factor, unit = _scale(next(iter(units.radiometric(unit_text)), None), options.si, log)
-    wavelengths, values = split(found)
+    wavelengths, values = split(spectrum(found).crop(*options.span) if options.span else found)
     names = [f"{variable} {n}" for n in range(len(values))] if len(values) > 1 else [variable]
     correlation = None if values._node.is_constant else "matrix"
     return Reading(join(wavelengths, values * factor), (*names,), unit, correlation, (*log.notes,))

@@ -279,3 +279,18 @@ def test_the_unit_of_the_peak_is_not_that_of_another_quantity(tmp_path, title):
 def test_a_unit_beside_a_normalised_spectrum_is_doubted(tmp_path):
     with pytest.warns(lu.UncertaintyWarning, match="looks normalised"):
         read_text(tmp_path, "Peak 12.3 mW/nm\n400,0.2\n500,1\n600,0.7\n", si=True)
+
+
+@pytest.mark.parametrize("correlation", ["unknown", "none", "full"])
+def test_a_span_is_as_if_the_file_held_no_more(tmp_path, correlation):
+    def certificate(low, high, **options):
+        path = tmp_path / f"{low}.csv"
+        lines = (f"{w},{w / 100},{w / 1e4}\n" for w in range(low, high + 1, 10))
+        path.write_text("nm,E,std\n" + "".join(lines))
+        return lu.read_spectrum(path, correlation=correlation, **options)
+
+    part, whole = certificate(250, 2400, span=(355, 830)), certificate(360, 830)
+    np.testing.assert_array_equal(part.nominal, whole.nominal)
+    np.testing.assert_allclose(part[1].gum().cov, whole[1].gum().cov, atol=1e-12)
+    with pytest.raises(ValueError, match="fewer than two"):
+        certificate(360, 830, span=(0.36, 0.83))

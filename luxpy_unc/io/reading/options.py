@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ... import checks
+from ...spectra.basis import checked_span
 
 Key = str | int
 
@@ -28,6 +29,7 @@ class Options:
     k: float | None = None
     u_unit: str | None = None
     correlation: str | None = None
+    span: tuple[float, float] | None = None
     si: bool | None = None
     wavelength_unit: str | None = None
     wavelength_column: Key | None = None
@@ -56,6 +58,7 @@ class Options:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, TypeError):
                 raise ValueError(f"encoding {self.encoding!r} is not a text encoding") from None
+        object.__setattr__(self, "span", checked_span(self.span))
         checks.optional_name(self.name)
 
 

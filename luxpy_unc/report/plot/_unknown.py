@@ -64,7 +64,9 @@ def order_sweep(*sweeps: sweep.OrderSweep, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def spectral_sensitivity(found: sensitivity.SpectralSensitivity, *, ax: Axes | None = None) -> Axes:
+def spectral_sensitivity(
+    found: sensitivity.SpectralSensitivity, /, *, ax: Axes | None = None
+) -> Axes:
     """Plot the signed contributions cᵢuᵢ of a `lu.spectral_sensitivity`, per nanometre.
 
     The two areas add up to the bound on u, and their difference is u under full correlation.
