@@ -67,10 +67,15 @@ class _Points(Feed):
         return self.rows[source.identity][start:stop]
 
 
-def values_at(node: Node, points: Mapping[Source, Array]) -> Array:
+class ExactPoints(_Points):
+    """Points too far out for an implicit model to answer by its linearisation."""
+
+
+def values_at(node: Node, points: Mapping[Source, Array], *, exact: bool = False) -> Array:
     """Return the node's elements, a row a trial, when sources have these numbers."""
     count = len(next(iter(points.values())))
-    plan = Plan([node], _Points({source.identity: rows for source, rows in points.items()}))
+    rows = {source.identity: numbers for source, numbers in points.items()}
+    plan = Plan([node], ExactPoints(rows) if exact else _Points(rows))
     stacks = [stacks[0] for _, stacks in batches(plan, 0, count)]
     return np.concatenate(stacks).reshape(count, node.nominal.size)
 
@@ -128,7 +133,7 @@ class Slopes:
         self._magnitude = np.abs(node.nominal_stack.ravel())
         sources = sources_of([node]) if only is None else only
         self._hold = sum(source.size for source in sources) * node.nominal.size <= _HELD_NUMBERS
-        self._directions = {source: directions(source, i) for i, source in enumerate(sources)}
+        self.directions = {source: directions(source, i) for i, source in enumerate(sources)}
         with np.errstate(all="ignore"):
             first = np.array([STEP])
             made = {s: self._sweep(s, first, [block]) for s, block in self._together(sources)}
@@ -161,7 +166,7 @@ class Slopes:
                 yield source, ((up - down)[None] / (2 * STEP), np.zeros((1, size)))
 
     def _sweep(self, source: Source, steps: Array, known: Sequence[_Block] = ()) -> Sweep:
-        size, along = self._node.nominal.size, self._directions[source]
+        size, along = self._node.nominal.size, self.directions[source]
         squares, norm, doubt = np.zeros((3, size))
         predicted, held, first = np.zeros((2, size)), [], 0
         for block, error in known or differences(self._node, source, steps):
@@ -179,7 +184,7 @@ class Slopes:
 
     def _observed(self, sources: Sequence[Source], step: float) -> Array:
         """The central differences along the sources' `directions`, all moved together."""
-        along = {source: step * self._directions[source] for source in sources}
+        along = {source: step * self.directions[source] for source in sources}
         rows = values_at(self._node, {s: np.vstack((v, -v)) for s, v in along.items()})
         return (rows[:2] - rows[2:]) / (2 * step)
 
@@ -221,8 +226,8 @@ class Slopes:
                 sweep.doubt += np.where(stairs, np.nan_to_num(swing / 10) ** 2, 0)
         sweep = self.sweeps[source]
         sweep.flat = flat
-        for total in (sweep.squares, sweep.norm_of_squares, sweep.doubt):
-            total[flat] = 0
+        for total in (sweep.squares, sweep.norm_of_squares, sweep.doubt, sweep.predicted):
+            total[..., flat] = 0
 
     @cached_property
     def _readers(self) -> dict[Source, list[Node]]:
@@ -234,7 +239,7 @@ class Slopes:
         for node in self._readers.get(source, ()):
             if node.op is not None and node.op.is_affine([True] * len(node.inputs)):
                 nominal = node.nominal_stack.ravel()
-                moved = values_at(node, {source: far * self._directions[source]})
+                moved = values_at(node, {source: far * self.directions[source]})
                 u = np.abs(moved - nominal).max(axis=0) / far
                 ratios = np.abs(nominal[u > 0]) / u[u > 0]
                 if len(ratios):

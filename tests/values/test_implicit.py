@@ -120,11 +120,33 @@ def test_sympy_is_exact():
 
 
 def test_unsolved_draws_are_counted():
-    a = lu.normal(1, 1)
+    a = lu.normal(1, 0.45)
     root = lu.implicit(lambda y, a: y**2 - a, a, guess=3)
     assert root.failed == (a.draws < 0).sum() > 0
     with pytest.warns(lu.UncertaintyWarning, match=f"{root.failed:,} of 10,000 draws failed"):
         assert root.estimate == pytest.approx(np.sqrt(a.draws[a.draws > 0]).mean())
+
+
+def largest_root_of_cubic(a):
+    """Of y³ - y = a, as long as it has not merged with the middle one."""
+    angle = np.arccos(a * 27**0.5 / 2 + 0j) / 3
+    return np.where(a < -2 / 27**0.5, np.nan, 2 / 3**0.5 * np.cos(angle).real)
+
+
+@pytest.mark.parametrize(
+    ("equations", "root"),
+    [
+        (lambda y, a: (y - a) * (y - a - 1), lambda a: a),
+        (lambda y, a: np.sin(y - a**2), np.square),
+        (lambda y, a: y**3 - y - (a - 1), lambda a: largest_root_of_cubic(a - 1)),
+        (lambda y, a: np.minimum(y, 1.9 + y / 20) - a, lambda a: np.maximum(a, 20 * a - 38)),
+    ],
+)
+def test_each_draw_keeps_to_the_nominals_root(equations, root):
+    a = lu.normal(1, 1)
+    with lu.configured(trials=300):
+        found = lu.implicit(equations, a, guess=0.9).draws
+        np.testing.assert_allclose(found, root(a.draws), atol=1e-9)
 
 
 def test_a_loop_variable_never_changes_the_model_silently():

@@ -1,5 +1,6 @@
 """Damped Newton and Gauss-Newton iteration for many trials at once, each by itself."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,17 @@ class Iterate(NamedTuple):
     last_step: Array
 
 
-def newton(system: System, start: Array, x: Array, scales: Scales | None) -> Iterate:
-    """Iterate from the rows `start`. Without `scales`, one trial finds its own as it goes."""
+def newton(
+    system: System,
+    start: Array,
+    x: Array,
+    scales: Scales | None,
+    admits: Callable[[Array, Array], Array] | None = None,
+) -> Iterate:
+    """Iterate from the rows `start`. Without `scales`, one trial finds its own as it goes.
+
+    `admits` gets Jacobians and their trials' indices, and says which of these trials may go on.
+    """
     y, last_step = start.copy(), np.zeros(start.shape)
     residuals = system.residuals(y, x)
     solved, previous = np.zeros(len(y), bool), np.full(len(y), np.inf)
@@ -69,6 +79,8 @@ def newton(system: System, start: Array, x: Array, scales: Scales | None) -> Ite
         factors = Factors(jacobians)
         rounding = np.nan_to_num(EPS * np.abs(jacobians * at[:, None]).sum(axis=2), posinf=0)
         step = np.where((np.abs(left) <= rounding).all(axis=1)[:, None], 0, -factors.solve(left))
+        if admits is not None:
+            step[~admits(jacobians, active)] = np.nan
         size = np.where(step == 0, 0, np.abs(step) / (np.abs(at) + floors)).max(axis=1)
         close = size <= CLOSE
         done = (size <= _SOLVED) | (close & (size >= previous[active]))

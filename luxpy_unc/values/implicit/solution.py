@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from ...analysis.differentiation import ExactPoints
 from ...checks import Array
 from ...engine.feeds import Feed, RandomFeed
 from ...engine.graph import Node, Op
 from ...engine.linear import broadcast_trials
+from .continuation import follow
 from .newton import CLOSE, Factors, Iterate, newton
 from .system import Linearised, Scales, System
 
@@ -38,14 +40,14 @@ class Solution(Op, tag="solution"):
         return {name: value for name, value in vars(self).items() if name != "linear"}
 
     def apply(self, *stacks: Array) -> Array:
-        results, scales = [], Scales(self.steps, self.floors)
-        for x in self._blocks(stacks):
-            y, solved, _ = newton(self.system, np.tile(self.y.ravel(), (len(x), 1)), x, scales)
-            results.append(np.where((solved & np.isfinite(x).all(axis=1))[:, None], y, np.nan))
+        y, scales = self.y.ravel(), Scales(self.steps, self.floors)
+        fits = len(self.residuals) > len(y)
+        system = self.system if fits else self.system.for_roots(self.floors)
+        results = [follow(system, y, self.x, x, scales) for x in self._blocks(stacks)]
         return np.concatenate(results).reshape(-1, *self.y.shape)
 
     def run(self, feed: Feed, start: int, stop: int, stacks: Sequence[Array]) -> Array:
-        if isinstance(feed, RandomFeed):
+        if isinstance(feed, RandomFeed | ExactPoints):
             return self.apply(*stacks)
         changes = [self._first_order(x) for x in self._blocks(stacks)]
         return self.y + np.concatenate(changes).reshape(-1, *self.y.shape)

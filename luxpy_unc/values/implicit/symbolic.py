@@ -70,6 +70,9 @@ class SymbolicSystem(System):
     def jacobian(self, y: Array, x: Array, steps: Array) -> Array:
         return self._cy(y, x)
 
+    def for_roots(self, floors: Array) -> System:
+        return self
+
     def linearised(self, y: Array, x: Array, steps: Array) -> Linearised:
         import sympy
 

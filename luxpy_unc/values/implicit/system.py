@@ -1,6 +1,7 @@
 """A system of equations on rows of numbers, and its numerical derivatives."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,10 @@ class System(Recipe):
         values = rows.reshape(count, 4, unknowns, -1).swapaxes(0, 1)
         return _quotient(values, steps[:, None]).swapaxes(1, 2)
 
+    def for_roots(self, floors: Array) -> "System":
+        """Return it with a cheaper Jacobian. A root, unlike a fit, does not depend on that."""
+        return _SecondOrder(self, floors)
+
     def scales(self, y: Array, x: Array) -> Scales:
         """Return the unknowns' scales near the one point `y`, `x`."""
         return derivative(self._at(x), y)[1]
@@ -79,6 +84,27 @@ class System(Recipe):
 
     def _at(self, x: Array) -> Rows:
         return lambda ys: self.residuals(ys, np.tile(x, (len(ys), 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class _SecondOrder(System):
+    """Short central differences: half the work, and no wrong sign beside a kink."""
+
+    system: System
+    floors: Array
+
+    def residuals(self, y: Array, x: Array) -> Array:
+        return self.system.residuals(y, x)
+
+    def jacobian(self, y: Array, x: Array, steps: Array) -> Array:
+        count, unknowns = y.shape
+        size = np.abs(y)
+        short = np.minimum(steps / 100, self.floors / 100 + 1e-6 * size)
+        short = np.maximum(short, 1e-12 * size)[:, None]
+        moved = y[:, None, None] + _OFFSETS[:2, None, None] * short[:, None] * np.eye(unknowns)
+        rows = self.residuals(moved.reshape(-1, unknowns), x.repeat(2 * unknowns, axis=0))
+        up, down = rows.reshape(count, 2, unknowns, -1).swapaxes(0, 1)
+        return (up - down).swapaxes(1, 2) / (2 * short)
 
 
 def derivative(function: Rows, y: Array) -> tuple[Array, Scales]:
