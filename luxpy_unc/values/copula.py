@@ -105,9 +105,11 @@ def _curve(first: Sampler, second: Sampler) -> Array:
     (a, a_series), (b, b_series) = _hermite(first), _hermite(second)
     terms = a_series * b_series
     curve = np.polynomial.polynomial.polyval(_NORMAL_CORRELATIONS, terms)
-    # The series is slow at ±1, where the integral is simple: the rest goes into one more term.
+    # The series is slow at ±1, where the integral is simple. What it lacks there comes from the
+    # steps of a tabulated marginal, whose terms fall as k^(-3/2): this is their sum, normalised.
     rest = np.where(_NORMAL_CORRELATIONS < 0, a @ b[::-1] - curve[0], a @ b - curve[-1])
-    curve += rest * np.abs(_NORMAL_CORRELATIONS) ** _TERMS
+    z = -_TERMS * np.log(np.maximum(np.abs(_NORMAL_CORRELATIONS), 0.5))
+    curve += rest * (np.exp(-z) - np.sqrt(np.pi * z) * special.erfc(np.sqrt(z)))
     return np.clip(np.maximum.accumulate(curve), -1, 1)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from luxpy_unc.engine.samplers import Arcsine, Normal, Rectangular, Triangular
+from luxpy_unc.engine.samplers import Arcsine, Normal, Rectangular, Resampled, Triangular
 from luxpy_unc.values.copula import couple, reachable
 from tests.support import SIGMAS
 
@@ -43,3 +43,10 @@ def test_singular_matrix_keeps_the_bounds_and_says_what_it_reached(length):
     np.testing.assert_allclose(root.T @ root, reached, atol=1e-6)
     np.testing.assert_allclose(reached, corr, atol=0.01)
     np.testing.assert_allclose(np.corrcoef(values.T), reached, atol=5 / 5000**0.5)
+
+
+@pytest.mark.parametrize("r", [-0.99, 0.5, 0.95, 0.999])
+def test_two_valued_marginals_follow_sheppards_formula(r):
+    sampler = couple(Resampled(np.array([[-1.0], [1.0]])), np.array([[1, r], [r, 1]])).sampler
+    normal = (sampler.normal_root.T @ sampler.normal_root)[0, 1]
+    assert 2 / np.pi * np.arcsin(normal) == pytest.approx(r, abs=2e-4)
