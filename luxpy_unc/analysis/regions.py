@@ -4,11 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .. import checks
 from ..checks import Array
 from ..engine import settings
-from ..engine.graph import Node
+from ..engine.graph import Node, sources_of
+from ..engine.samplers import JointT
 from ..errors import warn
 from . import moments
 from .intervals import require_trials
@@ -50,6 +52,23 @@ def factor_of(distances: Array, p: float) -> float:
     return float(np.quantile(distances, p, method="inverted_cdf"))
 
 
+def _report_few_readings(node: Node, rank: int, variances: Array, p: float) -> None:
+    """Readings are drawn with n - 1 degrees of freedom; a region of m columns has only n - m."""
+    for source in sources_of([node]):
+        if not isinstance(source.sampler, JointT) or (m := min(rank, source.size)) < 2:
+            continue
+        dof, left = source.dof, source.dof + 1 - m
+        covered = special.fdtr(m, left, special.fdtri(m, dof, p) * left / dof)
+        if 1 - covered > 1.2 * (1 - p):
+            own = moments.quiet_moments(node, [source]).u.ravel() ** 2
+            if (own > variances / 2).sum() > 1:
+                warn(
+                    f"the ellipsoid rests on the {dof + 1:g} readings of {source.label!r}, too few "
+                    f"to know its shape: it may hold the true value with probability {covered:.2f} "
+                    f"instead of {p:g}. Take more readings, or quote an interval for each element"
+                )
+
+
 class Region:
     """The points within `k` of the estimate, which hold the fraction `p` of the draws.
 
@@ -85,6 +104,9 @@ class Region:
                 f"{trials:,} trials are too few for an ellipsoid of {self._metric.rank} "
                 f"dimensions, which then covers less than p; run at least {needed:,}"
             )
+
+        if shape == "ellipsoid":
+            _report_few_readings(node, self._metric.rank, np.diag(self._cov), p)
 
     def contains(self, points: Any) -> Any:
         """Return whether a point of the value's shape, or each of several, lies in the region."""

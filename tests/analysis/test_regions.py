@@ -98,3 +98,14 @@ def test_a_thousand_simulated_measurements_cover_the_truth():
     low, high = stats.binom.interval(0.99, count, 0.95)
     assert low <= in_interval <= high
     assert low <= in_region <= high
+
+
+def test_an_ellipse_from_few_readings_says_what_it_covers():
+    rng = np.random.default_rng(1)
+    readings = lu.from_readings(rng.normal(size=(6, 2)))
+    # Hotelling's T² of 6 readings is 2.5 F(2, 4), and the draws reach 2 F(2, 5) at 95 %.
+    covered = stats.f.cdf(2 * stats.f.ppf(0.95, 2, 5) / 2.5, 2, 4)
+    with pytest.warns(lu.UncertaintyWarning, match=f"6 readings.*probability {covered:.2f}"):
+        readings.region()
+    for unaffected in (readings + lu.normal([0, 0], 5), lu.from_readings(rng.normal(size=(40, 2)))):
+        assert unaffected.region().k == pytest.approx(2.45, abs=0.1)
