@@ -11,6 +11,8 @@ import numpy as np
 import luxpy_unc as lu
 
 lu.configure(seed=1)
+# The paper's case warns of curvature and of failed draws; `validate` states both below.
+warnings.filterwarnings("ignore", "the model.* is far from linear|.* draws failed")
 
 FIXED_POINTS = [1234.93, 1337.33, 1357.77]
 SIGNALS = np.array([0.5955760804302088, 2.346969884606723, 3.010492321743183])
@@ -27,5 +29,4 @@ for u_kelvin, u_signal in (0.3, 0.02), (0.01, 1e-4):
     print(f"A, B, C = {parameters}")
     print(f"r(A, B) = {parameters.corr[0, 1]:.7f}")
     print(temperature.gum().budget())
-    with warnings.catch_warnings(action="ignore", category=lu.UncertaintyWarning):
-        print(f"{temperature.validate(digits=1)}\n")  # it states the failed draws itself
+    print(f"{temperature.validate(digits=1)}\n")

@@ -2,6 +2,7 @@
 
 import luxpy as lx
 import numpy as np
+import pytest
 
 import luxpy_unc as lu
 from luxpy_unc.values import trees
@@ -9,6 +10,8 @@ from luxpy_unc.values import trees
 LED = lx._CIE_ILLUMINANTS["LED_B3"]
 # A statistic may miss by this many standard errors: about once in 16,000 checks by chance.
 SIGMAS = 4
+# For a test of first-order figures that the model's curvature makes unfit to quote.
+curved = pytest.mark.filterwarnings("ignore:the model.* is far from linear")
 
 
 def noisy(table=LED):

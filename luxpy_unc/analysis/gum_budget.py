@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,8 +12,9 @@ from ..checks import Array
 from ..engine.graph import Node
 from ..engine.source import Source
 from .budget import Budget, named_groups, percent
+from .freedom import Term, effective_dof
 from .moments import correlation_of
-from .origins import input_covariance, input_names, input_node, readers_of
+from .origins import input_covariance, input_dofs, input_names, input_node, readers_of
 from .rounding import rounded, significant
 from .sensitivity import coefficients
 
@@ -48,8 +49,10 @@ class GumBudget(Budget):
         own, and correlated ones are followed by their terms 2 cᵢ cⱼ u(xᵢ, xⱼ).
     """
 
-    def __init__(self, node: Node, variances: Mapping[Source, Array], dof: Any) -> None:
-        self._node, self._variances, self._dof = node, variances, dof
+    def __init__(
+        self, node: Node, variances: Mapping[Source, Array], terms: Mapping[Source, Term]
+    ) -> None:
+        self._node, self._variances, self._terms = node, variances, terms
         self._groups = named_groups(list(variances))
         zero = np.zeros(node.nominal.shape)
         parts = {
@@ -70,9 +73,11 @@ class GumBudget(Budget):
             elements = sum(node.nominal.size for node in nodes)
             if len(nodes) == len(sources) and elements <= _LISTED_ELEMENTS:
                 for source, node in zip(sources, nodes, strict=True):
-                    rows += self._input_rows(node, name, source.dof)
+                    rows += self._input_rows(node, name, input_dofs(node, source))
             else:
-                dof = effective_dof([(self._variances[s], s.dof) for s in sources], self[name])
+                dof = effective_dof(
+                    [self._terms[s] for s in sources if s in self._terms], self[name]
+                )
                 rows.append(
                     self._row(name, self[name] ** 2, dof=float(np.min(dof, initial=np.inf)))
                 )
@@ -85,14 +90,14 @@ class GumBudget(Budget):
         row = Row(name, math.nan, math.nan, math.nan, blank, contribution, variance, share)
         return row._replace(**known)
 
-    def _input_rows(self, node: Node, label: str, dof: float) -> Iterator[Row]:
+    def _input_rows(self, node: Node, label: str, dofs: Array) -> Iterator[Row]:
         cov, names = input_covariance(node), input_names(node, label)
         u, corr = np.sqrt(np.diag(cov)), correlation_of(cov)
         flat = coefficients(self._node, node, np.arange(len(u)), u)
         c = flat.reshape(len(u), *self._node.nominal.shape)
         for i, value in enumerate(node.nominal.ravel()):
-            known = {"value": float(value), "u": float(u[i]), "dof": dof, "sensitivity": c[i]}
-            yield self._row(names[i], (c[i] * u[i]) ** 2, **known)
+            known = {"value": float(value), "u": float(u[i]), "dof": float(dofs[i])}
+            yield self._row(names[i], (c[i] * u[i]) ** 2, sensitivity=c[i], **known)
         pairs = [p for p in itertools.combinations(range(len(u)), 2) if abs(corr[p]) > 1e-12]
         terms = [2 * c[i] * c[j] * cov[i, j] for i, j in pairs]
         if len(pairs) > _LISTED_TERMS:
@@ -105,17 +110,10 @@ class GumBudget(Budget):
         if self._node.nominal.size != 1:
             table = super()._rows()
             return [*table[:-2], table[-1]]
-        u, dof = self.u.item(), self._dof.item()
+        u, dof = self.u.item(), effective_dof(self._terms.values(), self.u).item()
         total = self._row("combined", self.u**2, value=self._node.nominal.item(), u=u, dof=dof)
         header = ["input", "value", "u", "dof", "sensitivity", "contribution", "share"]
         return [header, *map(_cells, [*self.rows, total])]
-
-
-def effective_dof(terms: Sequence[tuple[Array, float]], u: Array) -> Array:
-    """Welch-Satterthwaite (JCGM 100 G.2b) from each term's variance and degrees of freedom."""
-    with np.errstate(all="ignore"):
-        total = sum(((part / u**2) ** 2 / dof for part, dof in terms), np.zeros(np.shape(u)))
-        return np.where(u == 0, np.inf, 1 / total)
 
 
 def _cells(row: Row) -> list[str]:

@@ -23,6 +23,7 @@ class Joined(Mix, tag="joined"):
 
     names: tuple[str, ...] = ()
     replaces: tuple[tuple[str, int], ...] = ()
+    dofs: tuple[float, ...] = ()
 
 
 def readers_of(targets: Sequence[Node]) -> dict[Source, list[Node]]:
@@ -47,6 +48,12 @@ def input_covariance(node: Node) -> Array:
         return node.op.matrix.T @ node.op.matrix
     assert isinstance(node.op, Spread)
     return np.diag(np.broadcast_to(node.op.scale, node.nominal.shape).ravel() ** 2)
+
+
+def input_dofs(node: Node, source: Source) -> Array:
+    """The degrees of freedom of each element of `source`'s `input_node`."""
+    own = node.op.dofs if isinstance(node.op, Joined) else ()
+    return np.broadcast_to(own or source.dof, node.nominal.size)
 
 
 def input_names(node: Node, label: str) -> list[str]:

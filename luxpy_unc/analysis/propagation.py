@@ -1,6 +1,5 @@
 """The law of propagation of uncertainty (JCGM 100 §5 and Annex G), on any node."""
 
-import math
 from functools import cached_property
 from typing import Any
 
@@ -11,15 +10,14 @@ from .. import checks
 from ..checks import Array
 from ..engine import montecarlo, settings
 from ..engine.graph import Node
-from ..engine.source import Source
 from ..errors import warn
 from .cautions import report_decoupled
-from .differentiation import STEP, Slopes
-from .gum_budget import GumBudget, effective_dof
+from .curvature import report_curvature
+from .differentiation import Slopes
+from .freedom import effective_dof, terms_of
+from .gum_budget import GumBudget
 from .moments import correlation_of, flat_rows, noise_level, require_matrix_memory
 from .rounding import plus_minus, significant
-
-__all__ = ["STEP", "Gum"]
 
 # Slopes that are uncertain by more than this fraction of u are reported.
 _DOUBT = 1e-3
@@ -37,23 +35,21 @@ class Gum:
         of one table of readings, like any inputs that are correlated, count as one term.
     """
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, *, expect_linear: bool = True) -> None:
         report_decoupled([node])
         self._node = node
         self._slopes = Slopes(node)
         sweeps = self._slopes.sweeps
         zero = np.zeros(node.nominal.size)
         u = np.sqrt(sum((sweep.squares for sweep in sweeps.values()), zero))
-        terms = [
-            (sweep.norm_of_squares if _has_separate_terms(source) else sweep.squares, source.dof)
-            for source, sweep in sweeps.items()
-            if math.isfinite(source.dof)
-        ]
+        self._terms = {
+            source: (self._shaped(part), dof) for source, part, dof in terms_of(node, self._slopes)
+        }
         self.estimate = self._shaped(node.nominal_stack)
         self.u = self._shaped(u)
-        self.dof = self._shaped(effective_dof(terms, u))
+        self.dof: Any = effective_dof(self._terms.values(), self.u)[()]
         if sweeps:
-            self._report_faults(u)
+            self._report_faults(u, expect_linear)
 
     def _shaped(self, flat: Array) -> Any:
         return flat.reshape(self._node.nominal.shape).copy()[()]
@@ -95,9 +91,9 @@ class Gum:
     def budget(self) -> GumBudget:
         """Return each source's contribution to u; printed, it is the GUM's budget table."""
         variances = {s: self._shaped(sweep.squares) for s, sweep in self._slopes.sweeps.items()}
-        return GumBudget(self._node, variances, self.dof)
+        return GumBudget(self._node, variances, self._terms)
 
-    def _report_faults(self, u: Array) -> None:
+    def _report_faults(self, u: Array, expect_linear: bool) -> None:
         sweeps, floor = self._slopes.sweeps, noise_level(self._node).ravel()
         undefined = [s.label for s, sweep in sweeps.items() if not np.isfinite(sweep.squares).all()]
         if undefined:
@@ -113,7 +109,8 @@ class Gum:
                 "noisy or flat at the nominal), so the law of propagation is unreliable; use the "
                 "Monte Carlo result"
             )
-        elif (still := u == 0).any():
+            return
+        if (still := u == 0).any():
             trials = min(_PROBE_TRIALS, settings.current().trials)
             rows = flat_rows(montecarlo.draws([self._node], trials))[:, still]
             with np.errstate(all="ignore"):
@@ -124,6 +121,9 @@ class Gum:
                     f"{significant(spread[varies].max())}: the model is flat at the nominal (a "
                     "turning point, or it rounds); use the Monte Carlo result"
                 )
+                return
+        if expect_linear:
+            report_curvature(self._node, self._slopes, u, floor)
 
     def __repr__(self) -> str:
         if np.ndim(self.u):
@@ -138,11 +138,6 @@ class Gum:
         return (
             f"{plus_minus(self.estimate, self.u)} ({dof}k = {self.coverage_factor():.2f} for 95 %)"
         )
-
-
-def _has_separate_terms(source: Source) -> bool:
-    """Whether it is an array of independent inputs, each with its own estimate of u."""
-    return source.kind in ("normal", "student_t")
 
 
 def _listed(labels: list[str]) -> str:

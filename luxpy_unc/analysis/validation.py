@@ -62,7 +62,7 @@ class Validation:
 def validate(node: Node, digits: int, p: float, shortest: bool, max_trials: int) -> Validation:
     """Add trials until the sampling noise cannot turn the verdict."""
     run = Run(node, p, shortest, max_trials)
-    gum = Gum(node)
+    gum = Gum(node, expect_linear=False)
     linear, u = np.reshape(gum.interval(p), (2, -1)), np.ravel(gum.u)
     floor = noise_level(node).ravel()
     while True:

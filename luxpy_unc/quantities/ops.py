@@ -48,8 +48,6 @@ class Hue(Op, tag="hue"):
 class Peak(Op, tag="peak"):
     """Spectra to peak wavelength and FWHM."""
 
-    piecewise = True  # the slopes are those at one highest point, and noise picks another
-
     wavelengths: Array
 
     def apply(self, *stacks: Array) -> Array:

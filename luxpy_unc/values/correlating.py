@@ -149,6 +149,7 @@ def _joined(members: list[_Element], centre: Array, corr: Array, name: str | Non
         root * [member.u for member in members],
         names=tuple(member.name for member in members),
         replaces=tuple((member.source.identity, member.axis) for member in members),
+        dofs=tuple(member.source.dof for member in members),
     )
     return wrap(Node(centre, op, [leaf(source)]))
 

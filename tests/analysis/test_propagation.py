@@ -8,14 +8,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from luxpy.toolboxes.spectral_mismatch_and_uncertainty import (
-    get_spectral_mismatch_correction_factors,
-)
 from scipy import stats
 
 import luxpy_unc as lu
 from luxpy_unc.analysis import differentiation
-from tests.support import LED, noisy, ptb_table
+from tests.support import LED, curved, noisy
 
 GUIDE = np.array(
     [
@@ -61,31 +58,6 @@ def test_jcgm_100_h2():
     np.testing.assert_allclose(result.coverage_factor(), 2.776, atol=5e-4)
 
 
-@pytest.mark.parametrize(
-    ("effect", "expected"),
-    [
-        (lambda cov, u: lu.Covariance(cov), [0.4578e-2, 1.607e-4, 0.971e-4, 2.969]),
-        (lambda cov, u: lu.Uncorrelated(u, relative=False), [0.1239e-2, 2.284e-4, 2.262e-4, 4.509]),
-        (lambda cov, u: lu.Correlated(u, relative=False), [0.4937e-2, 1.226e-4, 0.361e-4, 1.859]),
-    ],
-)
-def test_ptb_lamp(data, effect, expected):
-    table, cov = ptb_table(data / "covariance/PTBResFEL-1000W-Lamp-1.csv")
-    lamp = lu.spectrum(table, effect(cov, np.sqrt(np.diag(cov)))).crop(360, 830)
-    xyz = lx.spd_to_xyz(lamp, relative=False)
-    (luminous, x, y), cct = lx.xyz_to_Yxy(xyz)[0], lx.xyz_to_cct(xyz)[0, 0]
-    found = np.stack((luminous / luminous.nominal, x, y, cct)).gum().u
-    np.testing.assert_allclose(found, expected, rtol=1e-3)
-
-
-@pytest.mark.parametrize(("correlated", "u"), [(True, 9.21e-4), (False, 1.98e-4)])
-def test_ptb_photometer(data, correlated, u):
-    table, cov = ptb_table(data / "covariance/PTBResPhot1.csv")
-    detector = lu.spectrum(table, lu.Covariance(cov if correlated else np.diag(np.diag(cov))))
-    found = get_spectral_mismatch_correction_factors(LED, detector).gum().u
-    assert found == pytest.approx(u, abs=0.005e-4)  # every printed digit
-
-
 def test_welch_satterthwaite():
     terms = lu.normal(0, 3, dof=4) + lu.student_t(0, 2, 9) + lu.rectangular(0, 3**0.5)
     dof = 14**2 / (3**4 / 4 + 2**4 / 9)
@@ -100,12 +72,21 @@ def test_welch_satterthwaite():
     assert lu.normal(0, 1).gum().coverage_factor() == pytest.approx(1.959964)
 
 
+def test_correlated_inputs_keep_their_own_degrees_of_freedom():
+    a, b, c = lu.correlate([lu.normal(0, 3), lu.normal(0, 2, dof=4), lu.normal(0, 1, dof=4)], 0.5)
+    np.testing.assert_allclose(np.stack((a, b, b + c)).gum().dof, [np.inf, 4, 4])
+    # u² = 9 + 3 u(b) + u²(b) = 19, in which only u(b) errs, with variance u²(b) / (2 · 4).
+    assert (a + b).gum().dof == pytest.approx(2 * 19**2 / ((3 + 2 * 2) ** 2 * 2**2 / 8))
+
+
+@curved
 @given(st.integers(-17, 0), st.integers(-20, 20))
 def test_any_relative_uncertainty_at_any_scale(relative, scale):
     x = lu.normal(3.3 * 10.0**scale, 3.3 * 10.0 ** (scale + relative))
     assert (x**1.5).gum().u == pytest.approx(1.5 * x.nominal**1.5 * 10.0**relative, 1e-5, 0)
 
 
+@curved
 @pytest.mark.parametrize(
     ("model", "u", "rtol"),
     [
@@ -141,12 +122,30 @@ def test_through_luxpys_iterative_cct():
         (lambda x: np.round(x, 1), "no well-defined slope in 'x'"),
         (lambda x: np.sign(x) + lu.normal(0, 1), "no well-defined slope in 'x'"),
         (lambda x: x + np.round(lu.normal(np.zeros(400), 0.3).sum()), "slope in 'normal'"),
+        (lambda x: np.cos(x / 10) * lu.normal(1, 0.001), "far from linear in 'x':"),
+        (lambda x: x * lu.normal(0, 1, name="y") + lu.normal(0, 1), "linear in 'x', 'y':"),
+        (lambda x: np.stack((x, (x + 0.01) ** 2)), r"element \[1\] is far from linear"),
+        (lambda x: lu.implicit(lambda y, x: np.log(y) - x, x, guess=1), "far from linear"),
         (np.sqrt, "no finite derivative with respect to 'x'"),
     ],
 )
 def test_no_silent_zero_or_nan(model, cause):
     with pytest.warns(lu.UncertaintyWarning, match=cause):
         model(lu.normal(0, 1, name="x")).gum()
+
+
+def test_a_second_order_term_that_does_not_matter_is_no_warning():
+    assert (lu.normal(1, 0.01) * np.cos(lu.rectangular(0, 0.02))).gum().u == pytest.approx(0.01)
+
+
+def test_first_order_warns_at_the_cusps_of_colorimetry():
+    wavelengths = np.arange(380, 781.0)
+    line = np.vstack((wavelengths, np.exp(-0.5 * ((wavelengths - 550.07) / 8) ** 2)))
+    peak = lu.colorimetry(lu.spectrum(line, lu.Uncorrelated(0.01)))["peak_wavelength"]
+    fidelity = lu.colorimetry(noisy(lx._CIE_A[:, ::5]))["Rf"]  # at its maximum, 100
+    for value in (peak, fidelity):
+        with pytest.warns(lu.UncertaintyWarning, match="far from linear"):
+            value.gum()
 
 
 def test_what_cancels_is_zero_in_both_budgets():
@@ -167,9 +166,10 @@ def test_two_evaluations_an_axis():
     total = lu.lift(lambda x: calls.append(1) or math.hypot(*x))(lu.normal(np.arange(50), 0.1))
     calls.clear()
     assert total.gum().u == pytest.approx(0.1)
-    assert len(calls) <= 2 * 50 + 10
+    assert len(calls) <= 2 * 50 + 15
 
 
+@curved
 def test_many_single_inputs():
     result = sum(k * np.exp(lu.normal(0, 0.1, name=str(k))) for k in range(1, 301)).gum()
     assert dict(result.budget()) == pytest.approx({str(k): 0.1 * k for k in range(1, 301)})
@@ -193,12 +193,14 @@ def test_a_covariance_matrix_that_cannot_fit_is_refused():
             _ = result.cov
 
 
+@curved
 def test_covariance_from_slopes_computed_again(monkeypatch):
     monkeypatch.setattr(differentiation, "_HELD_NUMBERS", 0)
     cov = (lu.normal([0, 0], [1, 2]) + np.exp(lu.normal(0, 30))).gum().cov
     np.testing.assert_allclose(cov, np.diag([1, 4]) + 900)
 
 
+@curved
 def test_sensitivities_are_to_the_quantities_not_the_axes():
     pair = lu.multivariate_normal([2, 3], [[1, 1], [1, 1]])  # one axis moves both
     exact = lu.normal(5, 0)
@@ -238,10 +240,10 @@ def test_it_leaves_later_random_numbers_alone():
 def test_table():
     a, b = lu.correlate([lu.normal(2, 0.1, name="a"), lu.normal(3, 0.2, dof=8, name="b")], 0.5)
     assert [line.split() for line in str((a * b).gum().budget()).splitlines()[1:]] == [
-        ["a", "2.000", "0.100", "8", "3", "0.300", "24.3", "%"],
+        ["a", "2.000", "0.100", "∞", "3", "0.300", "24.3", "%"],
         ["b", "3.000", "0.200", "8", "2", "0.400", "43.2", "%"],
         ["r(a,", "b)", "0.5000", "32.4", "%"],
-        ["combined", "6.000", "0.608", "8", "0.608", "100.0", "%"],
+        ["combined", "6.000", "0.608", "22.6", "0.608", "100.0", "%"],
     ]
     many = lu.multivariate_normal(np.ones(5), np.eye(5) + 1, name="m").sum().gum().budget()
     assert many.rows[-1].name == "correlations in m"

@@ -33,7 +33,8 @@ def test_jcgm_101_mass_calibration():
     mass = lu.normal(100_000, 0.050) + lu.normal(1.234, 0.020)
     air, weight, reference = lu.rectangular([1.2, 8000, 8000], [0.1, 1000, 50])
     excess = mass * (1 + (air - 1.2) * (1 / weight - 1 / reference)) - 100_000
-    assert excess.gum().u == pytest.approx(np.hypot(0.05, 0.02), rel=1e-6)
+    with pytest.warns(lu.UncertaintyWarning, match="far from linear"):
+        assert excess.gum().u == pytest.approx(np.hypot(0.05, 0.02), rel=1e-6)
     with lu.configured(trials=400_000):
         assert_u(excess, 0.0754, rounding=1e-4)
         error = max(excess.standard_error(shortest=True)[2:])

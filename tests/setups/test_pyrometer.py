@@ -10,6 +10,7 @@ from scipy import optimize
 
 import luxpy_unc as lu
 from luxpy_unc.setups.pyrometer import SakumaHattori
+from tests.support import curved
 
 C2 = 1.438776877e-2
 T = np.array([1234.93, 1337.33, 1357.77])
@@ -37,6 +38,7 @@ def by_sympy(t, s):
     return SakumaHattori(*lu.implicit(equations, t, s, guess=[6e-7, 0, 1e7]))
 
 
+@curved
 @pytest.mark.parametrize("calibrate", [SakumaHattori.calibrate, by_function, by_sympy])
 def test_first_order_figures(calibrate):
     pyrometer = calibrate(*paper_inputs())
@@ -53,6 +55,8 @@ def test_first_order_figures(calibrate):
 def test_the_papers_case_is_far_from_linear():
     t, s = paper_inputs()
     pyrometer = SakumaHattori.calibrate(t, s)
+    with pytest.warns(lu.UncertaintyWarning, match="far from linear"):
+        pyrometer.c.gum()
     with pytest.warns(lu.UncertaintyWarning, match="draws failed"):
         result = pyrometer.a.validate()
     assert not result.valid and result.miss > 10 * result.tolerance
@@ -90,6 +94,7 @@ def test_weighted_fit_of_five_points():
     np.testing.assert_allclose(result.u, expected, rtol=2e-3)  # less the residuals' curvature
 
 
+@curved
 def test_a_certificate_gives_the_same_temperature_uncertainty():
     result = SakumaHattori.calibrate(*paper_inputs()).parameters.gum()
     pyrometer = SakumaHattori(*lu.multivariate_normal(result.estimate, result.cov))

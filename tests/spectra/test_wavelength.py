@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
 import luxpy_unc as lu
-from tests.support import LED, assert_u
+from tests.support import LED, assert_u, curved
 
 WL = 400 + np.cumsum(np.tile([2.0, 3.0], 40))
 WAVE = np.vstack((WL, np.sin(WL / 30)))
@@ -29,6 +29,7 @@ ERRORS = [
 ]
 
 
+@curved
 @pytest.mark.parametrize(("make", "cov"), ERRORS)
 def test_first_order_is_the_slope_times_the_displacement_up_to_the_ends(make, cov):
     values = lu.spectrum(WAVE, make())[1]

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from ...analysis.budget import Budget
+from ...analysis.propagation import Gum
 from ...analysis.rounding import significant
 from ...checks import Array
 from ...values.uncertain import Uncertain
@@ -38,7 +39,7 @@ def histogram(
     draws = value.draws[np.isfinite(value.draws)]
     edges = _bins(draws, ends)
     density = np.histogram(draws, edges)[0] / (len(draws) * np.diff(edges))
-    nominal, gum = float(value.nominal), value.gum()
+    nominal, gum = float(value.nominal), Gum(value._node, expect_linear=False)
     u, dof = float(gum.u), float(gum.dof)
 
     ax = _canvas.axes(ax)
