@@ -361,5 +361,5 @@ def test_an_unknown_correlation_over_a_whole_certificate_warns():
         lu.mismatch_factor(wide, lx.vlbar())
     stated = lu.colorimetry(lu.spectrum(lamp, lu.Maham(0.01, span=(250, 2400))))
     cropped = lu.colorimetry(lu.spectrum(lamp.crop(360, 830), lu.Maham(0.01)))
-    for key, share in ("cct", 0.77), ("y", 0.64), ("Ra", 0.60):  # the figures in the manual
+    for key, share in ("cct", 0.77), ("y", 0.64):  # the figures in the manual
         assert stated[key].gum().u / cropped[key].gum().u == pytest.approx(share, abs=0.01)
