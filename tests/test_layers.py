@@ -36,7 +36,7 @@ def test_layers():
     faults = []
     for path in PACKAGE.rglob("*.py"):
         layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        if layer.startswith("_"):
+        if layer.startswith("__"):
             continue
         for top, *rest in imported(path):
             upward = top == "luxpy_unc" and RANK.get("".join(rest[:1]), 8) > RANK[layer]

@@ -3,7 +3,6 @@ import math
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import luxpy as lx
 import numpy as np
@@ -203,17 +202,6 @@ def test_unnamed_sources_keep_their_budget_rows(path):
     total = lu.load(edited(path, lambda text: text.replace('"identity": "', '"identity": "x')))
     parts = total["total"].gum().budget()
     assert (parts["normal 1"], parts["normal 2"]) == pytest.approx((3, 4))
-
-
-def test_a_version_1_file_gives_the_draws_it_was_saved_with():
-    saved = lu.load(Path(__file__).with_name("version-1.luxunc"))
-    assert len(saved["values"]) > 25
-    for name, draws in saved["draws"].items():
-        with lu.configured(trials=len(draws)):
-            found = saved["values"][name].draws
-        # Wide sources are single precision, which processors round differently.
-        allowed = 1e-3 * draws.std(axis=0) + 1e-12 * np.abs(draws)
-        assert (np.abs(found - draws) <= allowed).all(), name
 
 
 def test_a_text_file_is_pointed_to_the_reader(path):

@@ -1,3 +1,0 @@
-"""Public names of this area."""
-
-__all__: list[str] = []

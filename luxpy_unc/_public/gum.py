@@ -1,6 +1,0 @@
-"""Public names of this area."""
-
-from ..values.correlating import correlate
-from ..values.implicit.model import implicit
-
-__all__ = ["correlate", "implicit"]

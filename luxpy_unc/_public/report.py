@@ -1,5 +1,0 @@
-"""Public names of this area."""
-
-from ..report import plot
-
-__all__ = ["plot"]

@@ -1,5 +1,0 @@
-"""Public names for spectrometer calibration."""
-
-from .. import spectrometer
-
-__all__ = ["spectrometer"]
