@@ -19,8 +19,15 @@ class Op(Recipe):
     trial by itself, and marks a failed trial with NaN.
     """
 
+    #: Whether `apply` always returns an array that nothing else refers to.
+    makes_new_array = False
+
     def apply(self, *stacks: Array) -> Array:
         raise NotImplementedError
+
+    def apply_into(self, spare: Array, stacks: Sequence[Array]) -> Array | None:
+        """`apply`, written over `spare`, which is one of the stacks; None if it cannot be."""
+        return None
 
     def run(self, feed: Feed, start: int, stop: int, stacks: Sequence[Array]) -> Array:
         """`apply`, for the rare operation that must know which trials it is given."""

@@ -15,6 +15,7 @@ from .graph import Op
 TILE = 64
 # For so few columns, dot products are quicker than BLAS's matrix product.
 _FEW_COLUMNS = 4
+_SMALL_MATRIX = 2**18  # bytes
 
 
 def product(rows: Array, matrix: Array, first_trial: int = 0) -> Array:
@@ -27,11 +28,13 @@ def product(rows: Array, matrix: Array, first_trial: int = 0) -> Array:
     if outer <= _FEW_COLUMNS and inner >= TILE:
         result = np.vecdot(flat[:, None, :], np.ascontiguousarray(matrix.T))
     else:
-        before = first_trial * (count // max(len(rows), 1)) % TILE
-        after = -(before + count) % TILE
+        # BLAS repacks the matrix for each tile. Small ones come with blocks long enough for more.
+        tile = 4 * TILE if matrix.nbytes <= _SMALL_MATRIX else TILE
+        before = first_trial * (count // max(len(rows), 1)) % tile
+        after = -(before + count) % tile
         if before or after:
             flat = np.pad(flat, ((before, after), (0, 0)))
-        tiles = np.matmul(flat.reshape(len(flat) // TILE, TILE, inner), matrix)
+        tiles = np.matmul(flat.reshape(len(flat) // tile, tile, inner), matrix)
         result = tiles.reshape(len(flat), outer)[before : before + count]
     return result.reshape(*rows.shape[:-1], outer)
 
@@ -51,12 +54,12 @@ class Spread(AffineOp, tag="spread"):
     scale: Array
     layout: tuple[int, ...]
 
+    makes_new_array = True
+
     def apply(self, *stacks: Array) -> Array:
         numbers = stacks[0].reshape(len(stacks[0]), *self.layout)
         shape = np.broadcast_shapes(self.layout, self.scale.shape, self.offset.shape)
-        result = np.empty((len(numbers), *shape))
-        result[...] = numbers
-        result *= self.scale
+        result = np.multiply(numbers, self.scale, out=np.empty((len(numbers), *shape)), dtype=float)
         result += self.offset
         return result
 
@@ -84,6 +87,14 @@ class Mix(TiledOp, tag="mix"):
     # Single precision halves the cost. It rounds the deviation, never the value, to about 1e-7.
     single: bool = False
 
+    makes_new_array = True
+
+    @cached_property
+    def _addend(self) -> Array:
+        """A number is added in half the time of a row."""
+        first = self.offset.flat[:1]
+        return first.reshape(()) if first.size and (self.offset == first[0]).all() else self.offset
+
     @cached_property
     def _single_matrix(self) -> Array:
         return self.matrix.astype(np.float32)
@@ -96,7 +107,7 @@ class Mix(TiledOp, tag="mix"):
         else:
             deviation = product(groups.astype(float, copy=False), self.matrix, first_trial)
         result = deviation.reshape(len(numbers), *self.offset.shape)
-        result += self.offset
+        result += self._addend
         return result
 
 

@@ -1,7 +1,8 @@
 """A graph flattened into steps, ready to evaluate any range of trials on any thread or machine."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class _Step:
     action: Op | Source | Array  # compute, ask the feed, or read draws that are already known
     inputs: tuple[int, ...]
     width: int
+    spare: int | None = None  # an input that only this step reads, and that it may write over
 
 
 class Plan:
@@ -71,7 +73,7 @@ class Plan:
         self.foreign = any(isinstance(step.action, Op) and step.action.foreign for step in steps)
         self.reads_known = any(isinstance(step.action, np.ndarray) for step in steps)
         self.output_width = sum(node.nominal.size for node in targets)
-        self._split(steps)
+        self._split(_with_spares(steps, self._targets))
 
     def _split(self, steps: list[_Step]) -> None:
         """Run wide steps in short blocks, and the narrow ones after them once for many blocks."""
@@ -118,7 +120,11 @@ class Plan:
         for step, releases in steps:
             if isinstance(step.action, Op):
                 inputs = [stacks[i] if i in stacks else self._nominals[i] for i in step.inputs]
-                stack = step.action.run(self._feed, start, stop, inputs)
+                stack = None
+                if step.spare is not None:
+                    stack = step.action.apply_into(stacks[step.spare], inputs)
+                if stack is None:
+                    stack = step.action.run(self._feed, start, stop, inputs)
                 del inputs
                 if stack.shape != (stop - start, *step.shape):
                     raise RuntimeError(
@@ -133,6 +139,20 @@ class Plan:
             for slot in releases:
                 stacks.pop(slot, None)
         return stacks
+
+
+def _with_spares(steps: list[_Step], targets: list[int]) -> list[_Step]:
+    """A chain of factors then works in one block of memory, which stays in the cache."""
+    readers = Counter([*targets, *(slot for step in steps for slot in step.inputs)])
+    free = {
+        step.slot: step.shape
+        for step in steps
+        if isinstance(step.action, Op) and step.action.makes_new_array and readers[step.slot] == 1
+    }
+    return [
+        replace(step, spare=next((i for i in step.inputs if free.get(i) == step.shape), None))
+        for step in steps
+    ]
 
 
 def _with_releases(steps: list[_Step], kept: set[int]) -> list[tuple[_Step, list[int]]]:

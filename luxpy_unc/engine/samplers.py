@@ -66,7 +66,7 @@ class Normal(Sampler, tag="normal"):
 
 
 def box_muller(words: Array) -> Array:
-    """Make two normal numbers of each 64-bit word. They reach ±6.66."""
+    """Make two normal numbers of each 64-bit word, in its place. They reach ±6.66."""
     pairs = words.shape[1]
     halves = words.view(np.int32)
     # Signed, because converting unsigned integers is several times slower.
@@ -79,10 +79,10 @@ def box_muller(words: Array) -> Array:
     radius *= np.float32(-2)
     np.sqrt(radius, out=radius)
     angle *= np.float32(np.pi * 2.0**-31)
-    normal = np.empty((len(words), 2 * pairs), np.float32)
-    np.multiply(np.cos(angle), radius, out=normal[:, :pairs])
-    np.multiply(np.sin(angle, out=angle), radius, out=normal[:, pairs:])
-    return normal
+    cosine, sine = np.cos(angle), np.sin(angle, out=angle)
+    cosine *= radius
+    sine *= radius
+    return np.concatenate((cosine, sine), axis=1, out=words.view(np.float32))
 
 
 @dataclass(frozen=True)

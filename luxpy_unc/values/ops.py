@@ -16,6 +16,7 @@ from ..engine.graph import Op
 from ..engine.linear import broadcast_trials
 
 _SUMS = {"add", "subtract", "negative", "positive", "deg2rad", "rad2deg", "radians", "degrees"}
+_ARITHMETIC = {"add", "subtract", "multiply", "divide"}
 _ABOUT_FAILURE = {"isnan", "isfinite", "isinf"}
 _NOT_UFUNCS: dict[str, Callable[..., Any]] = {
     "where": np.where,
@@ -44,6 +45,15 @@ class Elementwise(Op, tag="elementwise"):
     name: str
     kinds: str
     options: dict[str, Any]
+
+    @property
+    def makes_new_array(self) -> bool:  # type: ignore[override]
+        return self.name in _ARITHMETIC and self.kinds == "ff" and not self.options
+
+    def apply_into(self, spare: Array, stacks: Sequence[Array]) -> Array | None:
+        if not self.makes_new_array:
+            return None
+        return getattr(np, self.name)(*(with_rank(s, spare.ndim - 1) for s in stacks), out=spare)
 
     def apply(self, *stacks: Array) -> Array:
         function = elementwise_function(self.name)

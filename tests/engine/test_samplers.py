@@ -30,7 +30,7 @@ def test_far_tails_follow_the_exact_radius():
     """No sample reaches out here, so feed the words that do."""
     first = np.array([0, -1, 1, 5, 1000, 2**20, -(2**31), 2**31 - 1])
     words = np.column_stack((first, np.full(8, 12345678))).astype(np.int32).view(np.uint64)
-    radius = np.hypot(*samplers.box_muller(words).astype(float).T)
+    radius = np.hypot(*samplers.box_muller(words.copy()).astype(float).T)
     exact = np.sqrt(-2 * np.log(np.abs(first + 0.5) / 2**31))
     np.testing.assert_allclose(radius, exact, rtol=1e-6, atol=3e-5)
     assert radius.max() > 6.66
