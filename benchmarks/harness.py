@@ -17,20 +17,27 @@ class Timing:
     name: str
     trials: int
     seconds: float
-    peak_bytes: int
+    peak_bytes: int | None
     result: Any
 
     @property
     def microseconds(self) -> float:
         return 1e6 * self.seconds / self.trials
 
+    @property
+    def memory(self) -> str:
+        return "" if self.peak_bytes is None else f"{self.peak_bytes / 1e6:.0f} MB"
 
-def timed(name: str, job: Callable[[int], Any], trials: int, repeats: int = 3) -> Timing:
-    """Run `job(trials)`; its memory is traced in a run of its own, because tracing is slow."""
+
+def timed(
+    name: str, job: Callable[[int], Any], trials: int, repeats: int = 3, *, traced: bool = True
+) -> Timing:
+    """Run `job(trials)`. Tracing memory is slow, very so for plain Python, and gets its own run."""
     gc.collect()
-    tracemalloc.start()
+    if traced:
+        tracemalloc.start()
     result = job(trials)
-    peak = tracemalloc.get_traced_memory()[1]
+    peak = tracemalloc.get_traced_memory()[1] if traced else None
     tracemalloc.stop()
     seconds = []
     for _ in range(repeats):
@@ -47,7 +54,7 @@ def compare(title: str, ours: Timing, *peers: Timing) -> None:
         ratio = "" if job is ours else f"{job.microseconds / ours.microseconds:8.2f} times ours"
         print(
             f"  {job.name:42}{job.trials:>11,} trials{job.microseconds:10.2f} µs each"
-            f"{job.peak_bytes / 1e6:8.0f} MB{ratio}"
+            f"{job.memory:>11}{ratio}"
         )
         if job.result is not None and job is not ours:
             standard_error = np.sqrt(0.5 / ours.trials + 0.5 / job.trials)

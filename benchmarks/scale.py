@@ -32,7 +32,7 @@ def growth(title: str, factor: float, *runs: tuple[Callable[[int], Any], int]) -
     small, large = (timed(title, job, trials, repeats=1) for job, trials in runs)
     print(
         f"  {title:52}size × {factor:4.1f}   time × {large.seconds / small.seconds:4.1f}   "
-        f"memory {small.peak_bytes / 1e6:4.0f} to {large.peak_bytes / 1e6:4.0f} MB"
+        f"memory {small.memory} to {large.memory}"
     )
 
 

@@ -173,7 +173,7 @@ def main() -> None:
     compare(
         "Spectrometer calibration: u at 1,450 wavelengths, all factors",
         timed("luxpy_unc, from the raw scans", ours, TRIALS),
-        timed("the paper's nested loop, plain Python", nested_loop, LOOP_TRIALS),
+        timed("the paper's nested loop, plain Python", nested_loop, LOOP_TRIALS, traced=False),
     )
 
 

@@ -27,8 +27,8 @@ def spectrum(spectrum: Uncertain, *, k: float = 2, ax: Axes | None = None) -> Ax
     Examples
     --------
     >>> led = lu.spectrum(lx._CIE_ILLUMINANTS["LED_B3"], lu.Maham(0.02))
-    >>> lu.plot.spectrum(led).get_xlim()
-    (np.float64(380.0), np.float64(780.0))
+    >>> print(*lu.plot.spectrum(led).get_xlim())
+    380.0 780.0
     """
     k = checks.positive(k, "k")
     wavelengths, values = split(_canvas.uncertain(spectrum, "spectrum"))
