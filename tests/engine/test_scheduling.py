@@ -30,8 +30,11 @@ def test_ctrl_c_stops_the_threads_and_leaves_nothing_half_done(monkeypatch):
         patch.setattr(plan.Plan, "run", interrupted)
         with pytest.raises(KeyboardInterrupt):
             _ = cct.u
+    for thread in threading.enumerate():
+        if thread.name.startswith("luxpy_unc"):  # one that was just starting ends after its batch
+            thread.join(30)
+            assert not thread.is_alive()
     assert max(starts) < 10**5
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("luxpy_unc")]
     assert threadpool_info() == blas
     np.testing.assert_array_equal(cct.draws, expected)
 
