@@ -14,7 +14,7 @@ import numpy as np
 
 from ..checks import Array
 from ..engine import streams
-from ..engine.feeds import Feed
+from ..engine.feeds import AxisFeed, Feed
 from ..engine.graph import Node, sources_of, walk
 from ..engine.plan import Plan
 from ..engine.scheduling import batches
@@ -34,24 +34,6 @@ _HELD_NUMBERS = 2**22
 _MANY = 16
 
 _Block = tuple[Array, Array]
-
-
-@dataclass(frozen=True, eq=False)
-class _Axes(Feed):
-    """For each axis of one source and each step, a trial at +step and one at -step."""
-
-    identity: str
-    steps: Array
-
-    def is_on(self, source: Source) -> bool:
-        return source.identity == self.identity
-
-    def numbers(self, source: Source, start: int, stop: int) -> Array:
-        trials = np.arange(start, stop)
-        axis, rung = np.divmod(trials // 2, len(self.steps))
-        numbers = np.zeros((len(trials), source.size))
-        numbers[trials - start, axis] = np.where(trials % 2, -1, 1) * self.steps[rung]
-        return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +71,7 @@ def directions(source: Source, position: int = 0) -> Array:
 def differences(node: Node, source: Source, steps: Array) -> Iterator[_Block]:
     """Yield blocks of slopes, (axes, elements), and their errors if there are several steps."""
     group, size = 2 * len(steps), node.nominal.size
-    plan = Plan([node], _Axes(source.identity, steps))
+    plan = Plan([node], AxisFeed(source.identity, steps))
     rows = np.zeros((0, size))
     with closing(batches(plan, 0, group * source.size)) as results:
         for _, (stack,) in results:

@@ -52,7 +52,7 @@ class GumBudget(Budget):
     def __init__(
         self, node: Node, variances: Mapping[Source, Array], terms: Mapping[Source, Term]
     ) -> None:
-        self._node, self._variances, self._terms = node, variances, terms
+        self._node, self._terms = node, terms
         self._groups = named_groups(list(variances))
         zero = np.zeros(node.nominal.shape)
         parts = {

@@ -31,18 +31,19 @@ class RandomFeed(Feed):
         return source.numbers(start, stop)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AxisFeed(Feed):
-    """Trials 2j and 2j + 1 are +`step` and -`step` along axis j of one source."""
+    """For each axis of one source and each step, a trial at +step and one at -step."""
 
     identity: str
-    step: float
+    steps: Array
 
     def is_on(self, source: Source) -> bool:
         return source.identity == self.identity
 
     def numbers(self, source: Source, start: int, stop: int) -> Array:
         trials = np.arange(start, stop)
+        axis, rung = np.divmod(trials // 2, len(self.steps))
         numbers = np.zeros((len(trials), source.size))
-        numbers[trials - start, trials // 2] = np.where(trials % 2, -self.step, self.step)
+        numbers[trials - start, axis] = np.where(trials % 2, -1, 1) * self.steps[rung]
         return numbers

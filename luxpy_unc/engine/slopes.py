@@ -19,7 +19,7 @@ def slopes(nodes: Sequence[Node], source: Source, step: float) -> list[Array]:
     `step` is in the source's own unit, which is one standard uncertainty.
     """
     results = [np.zeros((source.size, *node.nominal.shape)) for node in nodes]
-    plan = Plan(nodes, AxisFeed(source.identity, step))
+    plan = Plan(nodes, AxisFeed(source.identity, np.array([step])))
     for first, stacks in batches(plan, 0, 2 * source.size):
         odd = first % 2  # a batch of one trial can start inside a pair
         for result, stack in zip(results, stacks, strict=True):

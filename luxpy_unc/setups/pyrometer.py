@@ -8,12 +8,13 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from ..engine.recipe import Recipe
+from ..spectra.lamp import C2
 from ..values.array import GraphArray, node_of, wrap
 from ..values.implicit.solution import solve
 from ..values.implicit.system import System
 
 #: The second radiation constant in m K.
-_C2 = 1.438776877e-2
+_C2 = C2 / 1e9
 # Beyond this c₂ / (A T + B), C overflows.
 _MAX_EXPONENT = 600
 _NO_CURVE = (
